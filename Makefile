@@ -81,7 +81,8 @@ lint: deps-lint deps-module deps-tools build/linux-source iproute2 \
 deps-%:
 	@scripts/deps.sh $*
 
-guest-%: deps-guest deps-module iproute2 tools build/programs build/kernels/%/release
+guest-%: deps-guest deps-module iproute2 tools build/programs build/frr \
+		build/kernels/%/release
 	@scripts/build-module.sh $*
 
 build/kernels/%/release:
@@ -91,6 +92,9 @@ debug-kernel:
 	@scripts/build-debug-kernel.sh
 
 build/programs: scripts/fetch-programs.sh
+	@$<
+
+build/frr: scripts/fetch-frr.sh
 	@$<
 
 build/linux-source:

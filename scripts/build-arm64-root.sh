@@ -8,13 +8,13 @@ set -euo pipefail
 root=$BUILD/roots/arm64
 
 if [ ! -e "$BUILD/kernels/arm64/userland" ]; then
-	apt_select bookworm arm64
+	apt_select "$HOST_SUITE" arm64
 	apt_refresh
 	say "Downloading and unpacking Debian for arm64"
-	mapfile -t packages < <(apt-get "${APT_OPTIONS[@]}" -s --no-install-recommends install \
+	mapfile -t packages < <(apt_closure \
 		base-files bash dash coreutils util-linux mount netbase busybox-static kmod procps \
 		iproute2 iputils-ping traceroute nftables ethtool python3-scapy python3-pyroute2 \
-		libmnl-dev | awk '$1 == "Inst" { print $2 }')
+		libmnl-dev)
 	rm -rf "$root"
 	apt_unpack "$root" "${packages[@]}"
 	mkdir -p "$root/usr/local/sbin"

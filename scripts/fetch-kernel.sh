@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Unpack Debian's current kernel of one series into build/kernels/SERIES:
+# Unpack the newest of Debian's kernels in one series into build/kernels/SERIES:
 # vmlinuz, modules/, build/ (for KDIR) and release. Nothing is installed.
 # A series is 6.1, 6.12 or newest, or the architecture arm64, armhf or s390x.
 set -euo pipefail
@@ -10,44 +10,53 @@ set -euo pipefail
 series=${1:?usage: fetch-kernel.sh SERIES}
 dir=$BUILD/kernels/$series
 
-make_arguments=
+suite=$HOST_SUITE architecture=amd64 version='6\.12' flavour=amd64 make_arguments=
 case $series in
-6.1) meta=linux-headers-amd64 ;;
-6.12) meta=linux-headers-6.12-amd64 ;;
-newest) meta=linux-headers-amd64/trixie-backports ;;
-arm64) meta=linux-headers-6.12-arm64 make_arguments='ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-' ;;
-armhf) meta=linux-headers-6.12-armmp make_arguments='ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-' ;;
-s390x) meta=linux-headers-s390x make_arguments='ARCH=s390 CROSS_COMPILE=s390x-linux-gnu-' ;;
+6.1) suite=bookworm version='6\.1' ;;
+6.12) ;;
+newest) suite=trixie version='[0-9]+\.[0-9]+' ;;
+arm64) flavour=arm64 make_arguments='ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-' ;;
+armhf) flavour=armmp make_arguments='ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-' ;;
+s390x) flavour=s390x make_arguments='ARCH=s390 CROSS_COMPILE=s390x-linux-gnu-' version='6\.12?' ;;
 *) die "unknown kernel series '$series'; there are 6.1, 6.12, newest, arm64, armhf and s390x" ;;
 esac
+[ -z "$make_arguments" ] || architecture=$series
 
 # These two of Debian's kernels lack the option, and serve only to compile.
 [[ $series != armhf && $series != s390x ]] || make_arguments+=' KCFLAGS=-DCONFIG_KALLSYMS_ALL'
 
-[ "$series" != newest ] || apt_select trixie amd64
-[ -z "$make_arguments" ] || apt_select bookworm "$series"
-apt_refresh
-headers=$(apt_depends "$meta" '^linux-headers-')
-common=$(apt_depends "$headers" '-common$')
-kbuild=$(apt_depends "$headers" '^linux-kbuild-')
-release=${headers#linux-headers-}
-packages=("linux-image-$release")
-[ "$series" != newest ] || packages=(linux-{base,binary,modules}-"$release")
+# unpack RELEASE PACKAGE...: the programs that build modules must run here, whatever the kernel.
+unpack() {
+	local package own=() native=()
 
-say "Downloading and unpacking Linux $release"
-rm -rf "$dir"
-apt_unpack "$dir/root" "$headers" "$common" "${packages[@]}"
-# The programs that build modules must run here.
-[ -z "$make_arguments" ] || { apt_select bookworm amd64 && apt_refresh; }
-apt_unpack "$dir/root" "$kbuild"
+	for package in "${@:2}"; do
+		[[ $package == linux-kbuild-* ]] && native+=("$package") || own+=("$package")
+	done
+	say "Downloading and unpacking Linux $1"
+	rm -rf "$dir"
+	apt_select "$suite" amd64 && apt_refresh && apt_try_unpack "$dir/root" "${native[@]}" &&
+		apt_select "$suite" "$architecture" && apt_try_unpack "$dir/root" "${own[@]}"
+}
+
+apt_select "$suite" "$architecture"
+apt_refresh
+mapfile -t candidates < <(kernel_packages "$version\\.[0-9]+(-[0-9]+|\\+[a-z0-9.+]+)-$flavour")
+release=
+for candidate in "${candidates[@]}"; do
+	read -ra words <<<"$candidate"
+	unpack "${words[@]}" && release=${words[0]} && break
+	say "It is listed, but cannot be had: $(tail -n 1 "$dir/root/download.log")"
+done
+[ -n "$release" ] || die "Debian $suite has no $series kernel with both headers and an image"
+headers=linux-headers-$release
 echo "$make_arguments" >"$dir/make-arguments"
 
-# Those of the newest kernel need their own release's compiler and libraries.
-if [ "$series" = newest ]; then
+# Another release's kernel needs that release's compiler and libraries.
+if [ "$suite" != "$HOST_SUITE" ]; then
 	"$TOP/scripts/deps.sh" root
-	[ -x "$BUILD/roots/trixie/usr/bin/pahole" ] ||
-		make_root trixie "$BUILD/roots/trixie" build-essential pahole kmod
-	ln -s "$BUILD/roots/trixie" "$dir/toolchain"
+	[ -x "$BUILD/roots/$suite/usr/bin/pahole" ] ||
+		make_root "$suite" "$BUILD/roots/$suite" build-essential pahole kmod
+	ln -s "$BUILD/roots/$suite" "$dir/toolchain"
 fi
 
 cd "$dir"

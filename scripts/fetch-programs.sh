@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-packages=(prometheus gobgpd frr libc-ares2 libjson-c5 libyang2)
+packages=(prometheus gobgpd)
 
 apt_refresh
 say "Downloading and unpacking ${packages[*]}"

@@ -60,7 +60,7 @@ from_the_tarball() {
 }
 
 make_root bookworm "$root" iproute2 iputils-ping kmod procps tiny-initramfs
-own_sources | sed 's/.*/deb & main/' >"$root/etc/apt/sources.list"
+apt_sources | sed 's/.*/deb & main/' >"$root/etc/apt/sources.list"
 grep -rhs '^Acquire::' /etc/apt/apt.conf.d | grep ';$' >"$root/etc/apt/apt.conf.d/host" || true
 printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d"
 chmod +x "$root/usr/sbin/policy-rc.d"

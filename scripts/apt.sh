@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Downloading from Debian. This uses the machine's own mirrors through package
+# lists kept under build/, so it needs no root and no deb-src line in /etc/apt.
+
+# Debian 12 is bookworm, and 13 is trixie. Empty on any other distribution.
+# shellcheck disable=SC1091 # the machine's own
+HOST_SUITE=$(. /etc/os-release 2>/dev/null && [ "${ID:-}" = debian ] && echo "${VERSION_CODENAME:-}" ||
+	true)
+
+# apt_select SUITE ARCHITECTURE: from now on, download these.
+apt_select() {
+	APT_SUITE=$1
+	APT_DIR=$BUILD/apt/$1-$2
+	APT_OPTIONS=(
+		-o "Dir::Etc::SourceList=$APT_DIR/sources.list"
+		-o "Dir::Etc::SourceParts=$APT_DIR/none"
+		-o "Dir::State::Lists=$APT_DIR/lists"
+		-o "Dir::State::status=/dev/null"
+		-o "Dir::Cache=$APT_DIR/cache"
+		-o "APT::Architecture=$2" -o "APT::Architectures=$2"
+		-o "APT::Sandbox::User=$(id -un)"
+		-o "Acquire::Retries=3"
+	)
+}
+apt_select "$HOST_SUITE" amd64
+
+# mirror [-security]: where the machine gets its own release, or that release's security updates.
+mirror() {
+	# shellcheck disable=SC2016 # apt expands these fields
+	apt-get indextargets --no-release-info \
+		--format '$(REPO_URI) $(RELEASE) $(COMPONENT)' 'Created-By: Packages' |
+		awk -v suite="^($HOST_SUITE|(old)*stable)${1:-}\$" \
+			'$2 ~ suite && $3 == "main" && $1 ~ /debian/ && !seen++ { print $1 }'
+}
+
+# The sources of the selected suite, as "URI SUITE".
+apt_sources() {
+	local main security
+
+	main=$(mirror) security=$(mirror -security)
+	[ -n "$main" ] || die "apt has no source for Debian $HOST_SUITE"
+	echo "$main $APT_SUITE"
+	[ "$APT_SUITE" != testing ] || return 0
+	echo "$main $APT_SUITE-updates"
+	[ -z "$security" ] || echo "$security $APT_SUITE-security"
+	[ "$APT_SUITE" = bookworm ] || echo "$main $APT_SUITE-backports"
+}
+
+# Mirrors drop a file as soon as it is replaced, so lists are trusted for ten minutes.
+apt_refresh() {
+	[ -n "$(find "$APT_DIR/stamp" -mmin -10 2>/dev/null)" ] && return
+	say "Reading Debian's package lists for $APT_SUITE"
+	mkdir -p "$APT_DIR"/{none,lists/partial,cache/archives/partial}
+	apt_sources | awk '{ print "deb", $0, "main"; print "deb-src", $0, "main" }' \
+		>"$APT_DIR/sources.list"
+	logged "$APT_DIR/update.log" apt-get "${APT_OPTIONS[@]}" update
+	touch "$APT_DIR/stamp"
+}
+
+# apt_names PATTERN: the packages whose names match, the highest number first.
+apt_names() { apt-cache "${APT_OPTIONS[@]}" pkgnames | grep -E -- "$1" | sort -rV; }
+
+# apt_depends PACKAGE PATTERN: its dependencies whose names match, listed or not.
+apt_depends() {
+	apt-cache "${APT_OPTIONS[@]}" depends "$1" | tr -d '<>' |
+		awk -v want="$2" '/Depends:/ && $2 ~ want { print $2 }'
+}
+
+# apt_closure PACKAGE...: those, and all that they need on a machine that has nothing.
+apt_closure() {
+	apt-get "${APT_OPTIONS[@]}" -s --no-install-recommends install "$@" |
+		awk '$1 == "Inst" { print $2 }'
+}
+
+# apt_try_unpack DIR PACKAGE...: unpack all of them, without installing; or else none, and fail.
+apt_try_unpack() {
+	local dir=$1 deb
+
+	shift
+	rm -rf "$dir/debs"
+	mkdir -p "$dir/debs"
+	(cd "$dir/debs" && apt-get "${APT_OPTIONS[@]}" download "$@") >"$dir/download.log" 2>&1 ||
+		return
+	for deb in "$dir"/debs/*.deb; do
+		dpkg-deb -x "$deb" "$dir" || return
+	done
+	rm -r "$dir/debs"
+}
+
+# apt_unpack DIR PACKAGE...: the same, but a failure is tried again with new lists, and is fatal.
+apt_unpack() {
+	apt_try_unpack "$@" && return
+	rm -f "$APT_DIR/stamp"
+	apt_refresh
+	apt_try_unpack "$@" || { tail -n 20 "$1/download.log" >&2; die "cannot download ${*:2}"; }
+}
+
+# kernel_packages PATTERN: for each kernel release that matches, newest first, a line with the
+# release and its packages; a second line for its unsigned image. Metapackages are no help: for
+# some days after each update they name a release whose headers are gone.
+kernel_packages() {
+	local headers release image listed needs package
+
+	listed=$(apt_names '^linux-')
+	for headers in $(apt_names "^linux-headers-$1\$"); do
+		release=${headers#linux-headers-}
+		needs=$(apt_depends "$headers" '^linux-(headers|kbuild|base)-' | xargs)
+		for image in "linux-binary-"{,unsigned-}"$release linux-modules-$release" \
+			"linux-image-$release"{,-unsigned}; do
+			for package in $needs $image; do
+				grep -qxF "$package" <<<"$listed" || continue 2
+			done
+			# Where the image has been split, its old name holds nothing.
+			[[ $image == linux-binary-* || $needs != *linux-base-* ]] || continue
+			echo "$release $headers $needs $image"
+		done
+	done
+}
