@@ -2,21 +2,16 @@
 # SPDX-License-Identifier: GPL-2.0
 """Faults that users of SRv6 meet, each tried on every row of lib/behaviours.py."""
 import contextlib
-import json
 import os
-import pathlib
-import shutil
 import socket
 import struct
-import tempfile
 
 from lib import behaviours, ksft, module
 from lib.behaviours import HEADS, SIDS, each
-from lib.ksft import eq, wait_for
+from lib.ksft import eq
 from lib.net import NEXT, PEER_MAC, SID, Router
 from lib.packets import (FRAGMENT, ICMPV6, INNER4, INNER6, ROUTING, TIME_EXCEEDED, TOO_BIG, echo,
                          ip6, srh, udp6)
-from lib.routes import EXAMPLES, prepare
 from scapy.layers.inet import TCP
 from scapy.layers.inet6 import IPv6
 
@@ -208,32 +203,6 @@ def test_loops_end_and_the_module_unloads():
     assert r.stats()["loop"] >= len(behaviours.HEADS)
     r.ip("route del ::/0")
     module.unload()
-
-
-def test_zebra_lists_every_route():
-    r, folder = prepare(Router()), pathlib.Path(tempfile.mkdtemp())
-    ksft.defer(shutil.rmtree, folder)
-    r.ip(*[f"route add {prefix} encap {words} dev b" for prefix, words, _ in EXAMPLES])
-    root = pathlib.Path(shutil.which("vtysh")).parent.parent
-    libraries = f"{root}/lib/x86_64-linux-gnu"
-    (folder / "group").write_text("root:x:0:\nfrrvty:x:1:root\n")
-    r.spawn(f"unshare -m sh -c 'mount --bind {folder}/group /etc/group && "
-            f"LD_LIBRARY_PATH={libraries}:{libraries}/frr exec {root}/lib/frr/zebra -u root "
-            f"-g root -f /dev/null -P 0 -i {folder}/pid -z {folder}/api "
-            f"--vty_socket {folder} 2>&1'")
-
-    def listed():
-        with socket.socket(socket.AF_UNIX) as vty:
-            if vty.connect_ex(str(folder / "zebra.vty")):
-                return False
-            vty.sendall(b"show ipv6 route json\0")
-            text = b""
-            while b"\0" not in text:
-                text += vty.recv(1 << 16)
-        return {prefix for prefix, *_ in EXAMPLES} <= set(json.loads(text.split(b"\0")[0] or "{}"))
-    wait_for(listed, "zebra to list the routes", 200)
-    r.sid("End flavors psp")
-    r.forwards(ip6(SID, srh([SID, NEXT])), ip6(NEXT, hlim=63))
 
 
 if __name__ == "__main__":

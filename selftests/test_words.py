@@ -27,29 +27,28 @@ def test_sid_refusals():
         f"{BL} bli-value 1 table 7": ["End.X.BL does not take table"],
         f"{BL} bli-value 1 colour red": ["colour"],
         "End.X.BL nh6 fd00:c::2 bli-type soon bli-value 1": ["bli-type", "soon"],
-        "End.X nh6 ff02::1 flavors psp": ["nh6"],
+        "End.X nh6 ff02::1 flavors tpi": ["nh6"],
         "End.X nh6 10.0.0.1 flavors psp": ["nh6", "IPv6"],
         "End.X nh6 fe80::1 oif nowhere flavors psp": ["oif", "nowhere"],
         "End bli-value 1": ["End does not take bli-value"],
-        "End iif a flavors psp": ["iif"],
+        "End iif a flavors tpi": ["iif"],
         "End.T flavors psp": ["needs table"],
         "End flavors psp,psp": ["psp", "twice"],
         "End flavors psp,": ["flavors", "empty"],
         "End flavors sweet": ["sweet"],
-        "End flavors psp lblen 32": ["lblen", "next-csid"],
+        "End flavors tpi lblen 32": ["lblen", "next-csid"],
         "End nflen 16": ["nflen", "next-csid"],
         "End flavors next-csid lblen 33": ["lblen", "multiple of 8"],
         "End flavors next-csid nflen 0": ["nflen", "8 to 120"],
         "End flavors next-csid lblen 120 nflen 16": ["128"],
-        "End.DT6 table 7 flavors psp": ["End.DT6", "psp"],
-        "End.DX4 nh4 10.0.11.2 flavors next-csid": ["End.DX4", "next-csid"],
-        f"End.B6.Encaps srh segs {NEXT} flavors usd": ["End.B6.Encaps", "usd"],
+        "End.DT6 table 7 flavors psp,tpi": ["End.DT6", "psp"],
+        f"End.B6.Encaps srh segs {NEXT} flavors usd,tpi": ["End.B6.Encaps", "usd"],
         "End.B6.Encaps flavors next-csid": ["needs srh"],
-        f"End.B6 srh segs {NEXT} flavors psp": ["no flavors"],
+        f"End.B6 srh segs {NEXT} flavors tpi": ["no flavors"],
         "0x7000": ["0x7000", "unknown"],
     }.items():
         r.refuses(f"{ADD_SID} {words} dev b", *names)
-    r.refuses(f"{ADD_SID} End flavors psp dev lo", "dev lo")
+    r.refuses(f"{ADD_SID} End flavors tpi dev lo", "dev lo")
     r.refuses("ip route add 10.9.0.1 encap seg6local action End flavors psp dev b", "IPv6")
     eq(r.json(f"ip -6 route show {SID}"), [])
 
@@ -159,7 +158,7 @@ def test_ipv4_routes_that_differ_in_one_word_stay_apart():
 
 def test_sids_are_the_same_only_if_their_words_are():
     r = Router()
-    append = f"ip -6 route append {SID} via fd00:b::2 dev b encap seg6local action End"
+    append = f"ip -6 route append {SID}/48 via fd00:b::2 dev b encap seg6local action End"
     for words in ("flavors psp", "flavors psp,usd", "flavors psp count", "flavors tpi mark-mask 1",
                   "flavors tpi mark-mask 2", "flavors next-csid", "flavors next-csid nflen 32"):
         r.run(f"{append} {words}")

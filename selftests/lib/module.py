@@ -10,8 +10,9 @@ def loaded(name="seg6ext"):
     return pathlib.Path("/sys/module", name, "refcnt").exists()
 
 
-def load(name="seg6ext"):
-    subprocess.run(["modprobe", name], check=True)
+def load(name="seg6ext", anyway=False):
+    """anyway overrides forbid()."""
+    subprocess.run(["modprobe", *["--ignore-install"] * anyway, name], check=True)
 
 
 def unload(name="seg6ext"):

@@ -144,6 +144,13 @@ class Namespace:
         for word in words:
             assert word in result.stderr, f"{command}\nno {word!r} in: {result.stderr}"
 
+    def warns(self, command, *words):
+        """The command works, with a warning that has all these words; without any, in silence."""
+        result = self.attempt(command)
+        eq((result.returncode, "Warning" in result.stderr), (0, bool(words)),
+           f"{command}\n{result.stderr}")
+        eq([word for word in words if word not in result.stderr], [], result.stderr)
+
     def socket(self, family=socket.AF_INET6, kind=socket.SOCK_DGRAM, proto=0):
         with self.entered():
             sock = socket.socket(family, kind, proto)
@@ -177,6 +184,15 @@ class Namespace:
         return lambda: [item["rule"]["expr"][-1]["counter"]["packets"]
                         for item in self.json(f"nft list table {table}")["nftables"]
                         if "rule" in item]
+
+
+class Named(Namespace):
+    """One that "ip netns add" has made, as it is."""
+
+    def __init__(self, name):
+        self.path = f"/run/netns/{name}"
+        self.fd = os.open(self.path, os.O_RDONLY)
+        defer(self.close)
 
 
 class Router(Namespace):

@@ -12,6 +12,7 @@
 #include <net/ip6_fib.h>
 #include <net/ipv6.h>
 #include <net/sch_generic.h>
+#include <net/seg6_hmac.h>
 
 #include "config.h"
 
@@ -63,6 +64,16 @@ static inline bool seg6ext_forwards(struct net *net, int iif)
 #endif
 	return READ_ONCE(net->ipv6.devconf_all->forwarding);
 }
+
+/* Without CONFIG_IPV6_SEG6_HMAC there are no keys, and HMACs are ignored. */
+#ifdef CONFIG_IPV6_SEG6_HMAC
+#define seg6ext_hmac_required(idev)	READ_ONCE((idev)->cnf.seg6_require_hmac)
+#else
+#define seg6ext_hmac_required(idev)	-1
+#define seg6_hmac_info_lookup(net, key)	NULL
+#define seg6_hmac_compute(...)		-EOPNOTSUPP
+#define seg6_push_hmac(...)		-EOPNOTSUPP
+#endif
 
 #ifndef SEG6EXT_HAVE_NLA_DEFAULT
 static inline u32 nla_get_u32_default(const struct nlattr *nla, u32 otherwise)

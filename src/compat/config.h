@@ -9,10 +9,6 @@
 #error "seg6ext needs a kernel with CONFIG_IPV6_SEG6_LWTUNNEL"
 #endif
 
-#ifndef CONFIG_IPV6_SEG6_HMAC
-#error "seg6ext needs a kernel with CONFIG_IPV6_SEG6_HMAC"
-#endif
-
 #ifndef CONFIG_KALLSYMS_ALL
 #error "seg6ext needs a kernel with CONFIG_KALLSYMS_ALL, to find lwtun_encaps"
 #endif

@@ -15,7 +15,9 @@
 
 #include "attach.h"
 #include "head.h"
+#include "netns.h"
 #include "sid.h"
+#include "words.h"
 
 #define MAX_SYMBOLS_WALKED	8192
 
@@ -61,17 +63,37 @@ static int build_ours(const struct front *front, struct net *net, struct nlattr 
 	return 0;
 }
 
+/* Loading the module must not turn a request that worked into one that fails. */
+static int build_instead(const struct front *front, struct net *net, struct nlattr *attrs,
+			 unsigned int family, const void *cfg, struct lwtunnel_state **lwt,
+			 struct netlink_ext_ack *extack)
+{
+	int err = front->stock->build_state(net, attrs, family, cfg, lwt, NULL);
+
+	if (!err && extack && extack->_msg) {
+		struct seg6ext_cfg user = { .sn = seg6ext_net(net), .extack = extack };
+
+		seg6ext_warn(&user, "left to the kernel's SRv6: %s", extack->_msg);
+	}
+	return err;
+}
+
 static int build(const struct front *front, struct net *net, struct nlattr *attrs,
 		 unsigned int family, const void *cfg, struct lwtunnel_state **lwt,
 		 struct netlink_ext_ack *extack)
 {
+	enum seg6ext_claim claim;
 	int err;
 
 	atomic_inc(&calls_in_flight);
-	if (front->ours->claims(attrs))
-		err = build_ours(front, net, attrs, family, cfg, lwt, extack);
-	else
+	claim = front->ours->claims(attrs);
+	if (claim == SEG6EXT_CLAIM_NONE)
 		err = front->stock->build_state(net, attrs, family, cfg, lwt, extack);
+	else
+		err = build_ours(front, net, attrs, family, cfg, lwt, extack);
+	if (claim == SEG6EXT_CLAIM_SHARED && err && err != -ENOMEM &&
+	    !build_instead(front, net, attrs, family, cfg, lwt, extack))
+		err = 0;
 	atomic_dec(&calls_in_flight);
 	return err;
 }

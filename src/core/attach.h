@@ -21,9 +21,15 @@ static inline const struct lwtunnel_state *seg6ext_dst_state(const struct dst_en
 	return lwt && lwt->type == type && seg6ext_is_ours(lwt) ? lwt : NULL;
 }
 
+enum seg6ext_claim {
+	SEG6EXT_CLAIM_NONE,	/* the kernel's route */
+	SEG6EXT_CLAIM_SHARED,	/* only the kernel's numbers: what the module refuses, it may take */
+	SEG6EXT_CLAIM_OWN,
+};
+
 /* The module's half of one encapsulation type. */
 struct seg6ext_lwt_ops {
-	bool (*claims)(const struct nlattr *attrs);
+	enum seg6ext_claim (*claims)(const struct nlattr *attrs);
 	int (*build)(struct net *net, const struct nlattr *attrs, unsigned int family,
 		     const void *fib_cfg, struct lwtunnel_state **lwt,
 		     struct netlink_ext_ack *extack);

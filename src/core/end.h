@@ -87,7 +87,7 @@ static __always_inline bool seg6ext_hmac_matters(const struct sk_buff *skb,
 {
 	const struct inet6_dev *idev = __in6_dev_get(skb->dev);
 
-	return unlikely(!idev) || unlikely(READ_ONCE(idev->cnf.seg6_require_hmac) > 0) ||
+	return unlikely(!idev) || unlikely(seg6ext_hmac_required(idev) > 0) ||
 	       unlikely(sr_has_hmac(srh));
 }
 

@@ -28,11 +28,13 @@ static const struct seg6_iptunnel_encap *tunnel_attr(const struct nlattr *attrs)
 	return nla && nla_len(nla) >= sizeof(struct seg6_iptunnel_encap) ? nla_data(nla) : NULL;
 }
 
-static bool head_claims(const struct nlattr *attrs)
+static enum seg6ext_claim head_claims(const struct nlattr *attrs)
 {
 	const struct seg6_iptunnel_encap *tunnel = tunnel_attr(attrs);
 
-	return (tunnel && seg6ext_is_private(tunnel->mode)) || seg6ext_has_private_words(attrs);
+	if ((tunnel && seg6ext_is_private(tunnel->mode)) || seg6ext_has_private_words(attrs))
+		return SEG6EXT_CLAIM_OWN;
+	return SEG6EXT_CLAIM_NONE;
 }
 
 static int segs_apply(struct seg6ext_draft *draft, const struct nlattr *nla)

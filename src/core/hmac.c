@@ -43,7 +43,7 @@ int seg6ext_hmac_verify(struct seg6ext_pkt *pkt)
 int seg6ext_hmac_enforce(struct seg6ext_pkt *pkt)
 {
 	const struct inet6_dev *idev = __in6_dev_get(pkt->skb->dev);
-	int require = idev ? READ_ONCE(idev->cnf.seg6_require_hmac) : 1;
+	int require = idev ? seg6ext_hmac_required(idev) : 1;
 
 	if (require <= 0 && !sr_has_hmac(seg6ext_srh(pkt)))
 		return 0;

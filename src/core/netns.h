@@ -9,7 +9,7 @@
 #define SEG6EXT_MAX_CODEPOINTS	8
 #define SEG6EXT_REPORT_RATE	10000
 #define SEG6EXT_MESSAGES	8
-#define SEG6EXT_MESSAGE_SIZE	160
+#define SEG6EXT_MESSAGE_SIZE	192
 
 /* Routes are freed after their namespace is, so each holds a reference. */
 struct seg6ext_net {

@@ -42,6 +42,8 @@ int seg6ext_draft_read_srh(struct seg6ext_draft *draft, const struct ipv6_sr_hdr
 		draft->sids[i] = srh->segments[draft->nsids - 1 - i];
 	if (!draft->hmac)
 		return 0;
+	if (!IS_ENABLED(CONFIG_IPV6_SEG6_HMAC))
+		return seg6ext_refuse(&draft->cfg, "hmac needs a kernel with CONFIG_IPV6_SEG6_HMAC");
 
 	hmac = (const void *)srh + list_end;
 	if (hmac->tlvhdr.type != SR6_TLV_HMAC ||

@@ -44,10 +44,12 @@ static u32 peek_flavors(const struct nlattr *attrs)
 }
 
 /* Which flavors a kernel honours cannot be probed, so the module serves them all. */
-static bool sid_claims(const struct nlattr *attrs)
+static enum seg6ext_claim sid_claims(const struct nlattr *attrs)
 {
-	return seg6ext_is_private(peek_u32(attrs, SEG6_LOCAL_ACTION)) || peek_flavors(attrs) ||
-	       seg6ext_has_private_words(attrs);
+	if (seg6ext_is_private(peek_u32(attrs, SEG6_LOCAL_ACTION)) ||
+	    seg6ext_has_private_words(attrs) || peek_flavors(attrs) >= BIT(SEG6EXT_FLAVOR_BASE))
+		return SEG6EXT_CLAIM_OWN;
+	return peek_flavors(attrs) ? SEG6EXT_CLAIM_SHARED : SEG6EXT_CLAIM_NONE;
 }
 
 static int action_get(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
@@ -71,8 +73,7 @@ static int action_get(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 	cfg->action = action;
 
 	/* Otherwise a saved route could be restored without the module, and lose words. */
-	if (!private && (seg6ext_has_private_words(cfg->attrs) ||
-			 peek_flavors(cfg->attrs) >= BIT(SEG6EXT_FLAVOR_BASE)))
+	if (!private && sid_claims(cfg->attrs) == SEG6EXT_CLAIM_OWN)
 		return seg6ext_refuse(cfg, "seg6ext words and flavors need SEG6EXT_PRIVATE in the action");
 	return 0;
 }
@@ -85,7 +86,7 @@ static int csid_lengths(struct seg6ext_sid *sid, const struct seg6ext_cfg *cfg,
 	unsigned int block_bits = block ? nla_get_u8(block) : SEG6EXT_DEFAULT_LBLEN;
 	unsigned int csid_bits = csid ? nla_get_u8(csid) : SEG6EXT_DEFAULT_NFLEN;
 
-	if (!(sid->flavors & SEG6EXT_F_NEXT_CSID)) {
+	if (!(seg6ext_sid_flavors_asked(sid) & SEG6EXT_F_NEXT_CSID)) {
 		if (block || csid)
 			return seg6ext_refuse(cfg, "%s needs the next-csid flavor",
 					      block ? "lblen" : "nflen");
@@ -93,6 +94,9 @@ static int csid_lengths(struct seg6ext_sid *sid, const struct seg6ext_cfg *cfg,
 	}
 	sid->csid_block = block_bits / 8;
 	sid->csid_len = csid_bits / 8;
+	if ((sid->flavors & SEG6EXT_F_NEXT_CSID) && cfg->prefix_len > block_bits + csid_bits)
+		seg6ext_warn(cfg, "the prefix is longer than lblen %u and nflen %u, so next-csid takes its end for the next CSID",
+			     block_bits, csid_bits);
 	return seg6ext_csid_check(cfg, block_bits, csid_bits);
 }
 
@@ -129,13 +133,30 @@ static int flavor_add(struct seg6ext_sid *sid, const struct seg6ext_cfg *cfg, un
 	return step_add(sid, cfg, &flavor->step);
 }
 
+/* The kernel accepts its flavors on any action, and ignores them on most. */
+static u32 flavors_ignored(const struct seg6ext_cfg *cfg)
+{
+	u32 idle = peek_flavors(cfg->attrs) & ~cfg->action->flavors;
+	u32 popping = idle & (SEG6EXT_F_PSP | SEG6EXT_F_USP | SEG6EXT_F_USD);
+	/* RFC 9800 gives the decapsulating actions this one, with nothing to do. */
+	u32 ignored = cfg->action->decap ? idle & SEG6EXT_F_NEXT_CSID : 0;
+
+	if (!popping || sid_claims(cfg->attrs) == SEG6EXT_CLAIM_OWN)
+		return ignored;
+	seg6ext_warn(cfg, "the %s flavor means nothing for %s, and is ignored",
+		     seg6ext_flavor_find(BIT(__ffs(popping)))->step.name, cfg->action->step.name);
+	return ignored | popping;
+}
+
 static int flavors_add(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 {
 	const struct nlattr *nest = seg6ext_cfg_attr(cfg, SEG6_LOCAL_FLAVORS);
-	unsigned long flavors = peek_flavors(cfg->attrs);
+	unsigned long flavors;
 	unsigned int bit;
 	int err;
 
+	sid->ignored = flavors_ignored(cfg);
+	flavors = peek_flavors(cfg->attrs) & ~sid->ignored;
 	sid->flavors = flavors;
 	cfg->flavors = flavors;
 	for_each_set_bit(bit, &flavors, 32) {

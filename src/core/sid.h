@@ -71,6 +71,7 @@ struct seg6ext_sid {
 
 	/* For netlink. */
 	u8 codepoints;
+	u8 ignored;		/* flavors that mean nothing for the action */
 	const struct seg6ext_action *action;
 	struct module *owner;
 	struct nlattr *words;
@@ -79,6 +80,11 @@ struct seg6ext_sid {
 static inline struct seg6ext_sid *seg6ext_sid_of(const struct lwtunnel_state *lwt)
 {
 	return (struct seg6ext_sid *)lwt->data;
+}
+
+static inline u32 seg6ext_sid_flavors_asked(const struct seg6ext_sid *sid)
+{
+	return sid->flavors | sid->ignored;
 }
 
 /* The SID that a route is, if the module serves it. */

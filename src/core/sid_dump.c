@@ -31,9 +31,10 @@ static int stats_put(struct sk_buff *skb, const struct seg6ext_sid *sid)
 /* Like the kernel, state the lengths of a CSID even when they are the defaults. */
 static int flavors_put(struct sk_buff *skb, const struct seg6ext_sid *sid)
 {
-	int err = nla_put_u32(skb, SEG6_LOCAL_FLV_OPERATION, sid->flavors);
+	u32 flavors = seg6ext_sid_flavors_asked(sid);
+	int err = nla_put_u32(skb, SEG6_LOCAL_FLV_OPERATION, flavors);
 
-	if (err || !(sid->flavors & SEG6EXT_F_NEXT_CSID))
+	if (err || !(flavors & SEG6EXT_F_NEXT_CSID))
 		return err;
 	return nla_put_u8(skb, SEG6_LOCAL_FLV_LCBLOCK_BITS, sid->csid_block * 8) ?:
 	       nla_put_u8(skb, SEG6_LOCAL_FLV_LCNODE_FN_BITS, sid->csid_len * 8);
@@ -95,7 +96,7 @@ bool seg6ext_sid_equal(struct lwtunnel_state *lwt_a, struct lwtunnel_state *lwt_
 {
 	const struct seg6ext_sid *a = seg6ext_sid_of(lwt_a), *b = seg6ext_sid_of(lwt_b);
 
-	return a->flavors == b->flavors && a->csid_block == b->csid_block &&
-	       a->csid_len == b->csid_len && words_within(a->words, b->words) &&
-	       words_within(b->words, a->words);
+	return seg6ext_sid_flavors_asked(a) == seg6ext_sid_flavors_asked(b) &&
+	       a->csid_block == b->csid_block && a->csid_len == b->csid_len &&
+	       words_within(a->words, b->words) && words_within(b->words, a->words);
 }

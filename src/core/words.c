@@ -6,6 +6,23 @@
 #include "registry.h"
 #include "words.h"
 
+static __printf(2, 0) void tell(const struct seg6ext_cfg *cfg, const char *fmt, va_list args)
+{
+	struct seg6ext_net *sn = cfg->sn;
+	char *text;
+
+	if (!cfg->extack)
+		return;
+
+	/* The text must outlive this call, and an extack has either no room
+	 * for it or too little for an IPv6 address and a reason. It is sent as
+	 * soon as the request returns, so a small ring is enough.
+	 */
+	text = sn->messages[(u32)atomic_inc_return(&sn->next_message) % SEG6EXT_MESSAGES];
+	vsnprintf(text, SEG6EXT_MESSAGE_SIZE - 1, fmt, args);
+	cfg->extack->_msg = text;
+}
+
 /**
  * seg6ext_refuse() - refuse a route, and tell the user why
  * @cfg: the route
@@ -15,25 +32,24 @@
  */
 int seg6ext_refuse(const struct seg6ext_cfg *cfg, const char *fmt, ...)
 {
-	struct seg6ext_net *sn = cfg->sn;
 	va_list args;
-	char *text;
 
-	if (!cfg->extack)
-		return -EINVAL;
-
-	/* The text must outlive this call, and an extack has either no room
-	 * for it or too little for an IPv6 address and a reason. It is sent as
-	 * soon as the request returns, so a small ring is enough.
-	 */
-	text = sn->messages[(u32)atomic_inc_return(&sn->next_message) % SEG6EXT_MESSAGES];
 	va_start(args, fmt);
-	vsnprintf(text, SEG6EXT_MESSAGE_SIZE - 1, fmt, args);
+	tell(cfg, fmt, args);
 	va_end(args);
-	cfg->extack->_msg = text;
 	return -EINVAL;
 }
 EXPORT_SYMBOL_GPL(seg6ext_refuse);
+
+/* For a request that is accepted. It has room for one message, so the last one counts. */
+void seg6ext_warn(const struct seg6ext_cfg *cfg, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	tell(cfg, fmt, args);
+	va_end(args);
+}
 
 bool seg6ext_has_private_words(const struct nlattr *attrs)
 {
@@ -157,10 +173,12 @@ int seg6ext_csid_check(const struct seg6ext_cfg *cfg, unsigned int lblen, unsign
 	return 0;
 }
 
-/* The kernel turns an IPv6 route through lo into one that rejects everything. */
+/* The kernel turns an IPv6 route through lo into one that rejects everything.
+ * It does not do so to a nexthop object, which alone has no metric.
+ */
 int seg6ext_device_check(const struct seg6ext_cfg *cfg, const struct fib6_config *fib6)
 {
-	if (fib6->fc_ifindex == LOOPBACK_IFINDEX && !(fib6->fc_flags & RTF_LOCAL))
+	if (fib6->fc_ifindex == LOOPBACK_IFINDEX && fib6->fc_metric && !(fib6->fc_flags & RTF_LOCAL))
 		return seg6ext_refuse(cfg, "dev lo would make this route unreachable; name any other device");
 	return 0;
 }

@@ -16,6 +16,8 @@ static inline bool seg6ext_is_private(u32 number)
 	return (number & ~SEG6EXT_NUMBER_MASK) == SEG6EXT_PRIVATE;
 }
 
+__printf(2, 3) void seg6ext_warn(const struct seg6ext_cfg *cfg, const char *fmt, ...);
+
 bool seg6ext_has_private_words(const struct nlattr *attrs);
 const struct seg6ext_word *seg6ext_word_find(const struct seg6ext_word *words, u16 attr);
 int seg6ext_nest_check(const struct seg6ext_cfg *cfg, const char *name, const struct nlattr *nest);
