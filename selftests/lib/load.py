@@ -30,8 +30,8 @@ def bursty(words):
     return Flow(words, 50_000, 20, 1000)
 
 
-def roomy(ns):
-    sock = ns.socket()
+def roomy(ns, family=socket.AF_INET6):
+    sock = ns.socket(family)
     for option in (SO_SNDBUFFORCE, SO_RCVBUFFORCE):
         sock.setsockopt(socket.SOL_SOCKET, option, 1 << 26)
     sock.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
@@ -48,6 +48,23 @@ def arrivals(sock):
             now = seconds * 10**9 + nanoseconds
             found.append(Arrival((now - struct.unpack("q", data)[0]) / 1000, now / 1000))
     return found
+
+
+def flooding(node, target, seconds, load=1.5):
+    """Events for play(): 64 best-effort flows that fill a link so many times."""
+    sockets, gap = [roomy(node) for _ in range(64)], int(FLOOD_FRAME * 8e6 / (RATE * load))
+    return [(at, sockets[at // gap % 64], target, FLOOD_FRAME - HEADERS)
+            for at in range(0, int(seconds * 1e6), gap)]
+
+
+def play(events):
+    """Sends each (microsecond, socket, target, size). Returns the times of the start and end."""
+    events = sorted(events, key=lambda event: event[0])
+    start = time.time_ns()
+    for at, sock, target, size in events:
+        time.sleep(max(start + at * 1000 - time.time_ns(), 0) / 1e9)
+        sock.sendto(struct.pack("q", time.time_ns()).ljust(size, b"\0"), target)
+    return start, time.time_ns()
 
 
 class Path:
@@ -85,19 +102,10 @@ class Path:
         flood_sink = roomy(self.net[-1])
         flood_sink.bind(("::", 0))
         for n, node in enumerate(self.hops if flood else [], 2):
-            sockets = [roomy(node) for _ in range(64)]
-            floods += sockets
-            gap = int(FLOOD_FRAME * 8e6 / (RATE * flood))
-            events += [(at, sockets[at // gap % 64], (f"fd00:{n}::2", flood_sink.getsockname()[1]),
-                        FLOOD_FRAME - HEADERS) for at in range(0, int(seconds * 1e6), gap)]
+            floods += flooding(node, (f"fd00:{n}::2", flood_sink.getsockname()[1]), seconds, flood)
 
-        events.sort(key=lambda event: event[0])
-        start = time.time_ns()
-        for at, sock, target, size in events:
-            time.sleep(max(start + at * 1000 - time.time_ns(), 0) / 1e9)
-            sock.sendto(struct.pack("q", time.time_ns()).ljust(size, b"\0"), target)
-        end = time.time_ns()
-        for sock in floods:
+        start, end = play(events + floods)
+        for sock in {event[1] for event in floods}:
             sock.close()
         time.sleep(4)
         best_effort = sum(each.time_us * 1000 <= end for each in arrivals(flood_sink))

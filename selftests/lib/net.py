@@ -66,6 +66,25 @@ def flood(ns, target, port=9):
     return end
 
 
+def transfer(near, ns, far, size=300_000):
+    """Send bytes by TCP from near to the address far in ns, and check that they arrive."""
+    family = socket.AF_INET6 if ":" in far else socket.AF_INET
+    server = ns.socket(family, socket.SOCK_STREAM)
+    server.bind((far, 0))
+    server.listen()
+    client = near.socket(family, socket.SOCK_STREAM)
+    client.connect(server.getsockname())
+    data, received = os.urandom(size), b""
+    with server.accept()[0] as peer:
+        peer.settimeout(30)
+        for start in range(0, size, 50_000):
+            client.sendall(data[start:start + 50_000])
+            while len(received) < min(start + 50_000, size):
+                received += peer.recv(1 << 16)
+    assert received == data, "the bytes differ"
+    client.close()
+
+
 class Namespace:
     """A network namespace that forwards, and lasts until the case ends."""
 
@@ -335,22 +354,7 @@ class Chain:
         return self.nodes[n]
 
     def tcp(self, far, size=300_000):
-        """Send bytes from the first node to the last, and check that they arrive."""
-        family = socket.AF_INET6 if ":" in far else socket.AF_INET
-        server = self[-1].socket(family, socket.SOCK_STREAM)
-        server.bind((far, 0))
-        server.listen()
-        client = self[0].socket(family, socket.SOCK_STREAM)
-        client.connect(server.getsockname())
-        data, received = os.urandom(size), b""
-        with server.accept()[0] as peer:
-            peer.settimeout(30)
-            for start in range(0, size, 50_000):
-                client.sendall(data[start:start + 50_000])
-                while len(received) < min(start + 50_000, size):
-                    received += peer.recv(1 << 16)
-        assert received == data, "the bytes differ"
-        client.close()
+        transfer(self[0], self[-1], far, size)
 
     def capture(self, n):
         """Returns a function that gives the next IPv6 packet to reach node n from the west
