@@ -12,7 +12,7 @@ FUZZ_RUNS ?= 300000
 
 .PHONY: all module iproute2 tools install uninstall dist deb demo test test-debug test-cross \
 	test-arm64 test-packages test-kernel-selftests fuzz bench shell lint debug-kernel \
-	clean distclean
+	iproute2-tree iproute2-patches clean distclean
 .NOTPARALLEL:
 .PRECIOUS: build/kernels/%/release
 
@@ -25,6 +25,9 @@ module:
 
 iproute2: deps-iproute2
 	@scripts/build-iproute2.sh $(IPROUTE2_SRC)
+
+iproute2-tree iproute2-patches: deps-series
+	@scripts/iproute2-series.sh $(@:iproute2-%=%)
 
 tools: deps-tools
 	@$(MAKE) -s -C tools

@@ -20,6 +20,7 @@ packages() {
 	arm64) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-system-arm ;;
 	deb) echo debhelper dh-dkms fakeroot lintian libbpf-dev libbsd-dev libselinux1-dev \
 		libxtables-dev ;;
+	series) echo git patch xz-utils ;;
 	lint) echo sparse shellcheck flake8 mypy perl git man-db xz-utils ;;
 	*) die "unknown group of packages: $1" ;;
 	esac

@@ -19,6 +19,8 @@ logged() {
 
 # shellcheck source=scripts/apt.sh
 . "$TOP/scripts/apt.sh"
+# shellcheck source=scripts/iproute2.sh
+. "$TOP/scripts/iproute2.sh"
 
 # make_root SUITE DIR PACKAGE...: a minimal Debian. This needs root.
 make_root() {
@@ -36,15 +38,4 @@ in_root() {
 	# shellcheck disable=SC2016 # for the inner shell
 	unshare -m bash -ec 'mkdir -p "$1$0"; mount --bind "$0" "$1$0"; mount -t proc proc "$1/proc"
 		mount --rbind /dev "$1/dev"; exec chroot "$@"' "$TOP" "$@"
-}
-
-fetch_iproute2() {
-	[ ! -d "$BUILD/iproute2-source" ] || return 0
-	apt_refresh
-	say "Downloading Debian's iproute2 source package"
-	rm -rf "$BUILD/download"
-	mkdir "$BUILD/download"
-	(cd "$BUILD/download" && logged source.log apt-get "${APT_OPTIONS[@]}" source iproute2)
-	mv "$BUILD"/download/iproute2-*/ "$BUILD/iproute2-source"
-	rm -r "$BUILD/download"
 }

@@ -62,6 +62,19 @@ compile_strictly() {
 	[ "${PIPESTATUS[0]}" = 0 ]
 }
 
+# A source that the mirror cannot give is not counted.
+series_fits() {
+	local versions version
+
+	if versions=$(scripts/iproute2-series.sh check); then
+		for version in $versions; do
+			check "the series fits iproute2 $version without fuzz" true
+		done
+	else
+		check "the series fits each iproute2 without fuzz" false
+	fi
+}
+
 same_uapi() {
 	diff include/uapi/linux/seg6ext.h "$BUILD/iproute2/include/uapi/linux/seg6ext.h"
 }
@@ -89,6 +102,7 @@ check "checkpatch on the tools" checkpatch_programs "${c_programs[@]}"
 check "the tools compile without a warning" \
 	make -sB -C tools OUT="$BUILD/lint/tools" CFLAGS='-O2 -Werror'
 check "checkpatch on the iproute2 series" checkpatch_series
+series_fits
 check "the series has the current uapi header" same_uapi
 check "man pages" man_pages
 check shellcheck shellcheck -x "${scripts[@]}" .ci/run tools/completion/* debian/*.p{reinst,ostrm}
