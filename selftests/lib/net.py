@@ -44,6 +44,10 @@ def mac(text):
 
 
 def no_duplicate_keys(pairs):
+    """From 6.3 on, iproute2 nests a route's words under "encap". They are lifted out of it."""
+    if isinstance(encap := dict(pairs).get("encap"), dict):
+        pairs = [(key, encap.pop("encap_type") if value is encap else value)
+                 for key, value in pairs] + list(encap.items())
     eq(len(dict(pairs)), len(pairs), f"duplicate key in {pairs}")
     return dict(pairs)
 
