@@ -4,7 +4,9 @@
 import json
 import os
 import pathlib
+import shutil
 import struct
+import tempfile
 import time
 
 from lib import ksft
@@ -51,11 +53,18 @@ def test_fields():
         struct.pack("<8xII", len(each), max(len(each), 40 + each[5])) + each
         for each in packets + DAMAGED + cut))
     names = {name for _, fields in POLICIES for name in fields} | {"ioam.timestamp", "malformed"}
+    # Newer releases of tshark load no script for root.
+    folder = pathlib.Path(tempfile.mkdtemp())
+    ksft.defer(shutil.rmtree, folder)
+    for file in (SCRIPT, capture):
+        shutil.chown(shutil.copy(file, folder), "nobody")
+    shutil.chown(folder, "nobody")
+    tshark = f"setpriv --reuid nobody --regid nogroup --clear-groups env -C {folder} HOME=. tshark"
     frames = [{name.removeprefix("seg6ext."): " ".join(values)
                for name, values in frame["_source"]["layers"].items()}
               for frame in json.loads(r.run(
-                  f"tshark -nX lua_script:{SCRIPT} -r {capture} -T json -e _ws.lua.error " +
-                  " ".join(f"-e seg6ext.{name}" for name in names)))]
+                  f"{tshark} -nX lua_script:{SCRIPT.name} -r {capture.name} -T json "
+                  "-e _ws.lua.error " + " ".join(f"-e seg6ext.{name}" for name in names)))]
 
     eq([n for n, frame in enumerate(frames) if "_ws.lua.error" in frame], [])
     for frame, (words, fields) in zip(frames, POLICIES):
