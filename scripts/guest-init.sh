@@ -47,7 +47,8 @@ ln -s /proc/self/fd/0 /dev/stdin
 ln -s /proc/self/fd/1 /dev/stdout
 ln -s /proc/self/fd/2 /dev/stderr
 modprobe -a tun 2>/dev/null
-/run/busybox setsid /run/busybox cttyhack "$@"
+# When the session ends, the console drops what it has not sent. stty waits for that.
+/run/busybox setsid /run/busybox cttyhack bash -c '"$@"; status=$?; stty sane; exit $status' - "$@"
 status=$?
 if cd "/sys/kernel/debug/gcov$MODULE_BUILD" 2>/dev/null; then
 	# These files claim to be empty, so tar cannot read them in place.
