@@ -16,6 +16,7 @@ from lib.packets import INNER6, USIDS, ip6, srh, tlv
 
 SCRIPT = pathlib.Path(__file__).resolve().parent.parent / "tools/wireshark/seg6ext.lua"
 SEGS = f"{SID},{NEXT},{LAST}"
+BITS = {"False": "0", "True": "1"}      # as newer releases of tshark print them
 POLICIES = [
     (f"{SEGS} tlv mark 5 tlv bli-list 7,8 tlv bli-shared 9 tpi 1=1,3 tpi 3=2",
      {"tlv": "252 125 253 124 4", "tpi.left": "1", "tpi.segleft": "0 2", "tpi.bitmap": "02 05",
@@ -60,7 +61,7 @@ def test_fields():
         shutil.chown(shutil.copy(file, folder), "nobody")
     shutil.chown(folder, "nobody")
     tshark = f"setpriv --reuid nobody --regid nogroup --clear-groups env -C {folder} HOME=. tshark"
-    frames = [{name.removeprefix("seg6ext."): " ".join(values)
+    frames = [{name.removeprefix("seg6ext."): " ".join(BITS.get(each, each) for each in values)
                for name, values in frame["_source"]["layers"].items()}
               for frame in json.loads(r.run(
                   f"{tshark} -nX lua_script:{SCRIPT.name} -r {capture.name} -T json "
