@@ -66,7 +66,7 @@ test-packages: deb deps-guest deps-root
 test-kernel-selftests: $(addprefix guest-,$(KERNELS)) build/linux-source
 	@scripts/test.sh "$(KERNELS)" --kernel-selftests
 
-fuzz: deps-fuzz deps-tools build/kernels/6.1/release
+fuzz: deps-fuzz deps-tools build/kernels/6.12/release
 	@$(MAKE) -s -j$$(nproc) -C selftests/fuzz
 	@selftests/fuzz/run.sh $(FUZZ_RUNS) $(FUZZERS)
 

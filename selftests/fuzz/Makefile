@@ -4,8 +4,8 @@
 # is left unresolved, so that reaching it is a crash, and not a silent pass.
 TOP := $(abspath ../..)
 OUT := $(TOP)/build/fuzz
-GENERATED := $(TOP)/build/kernels/6.1/build
-COMMON := $(wildcard $(TOP)/build/kernels/6.1/root/usr/src/linux-headers-*-common)
+GENERATED := $(TOP)/build/kernels/6.12/build
+COMMON := $(wildcard $(TOP)/build/kernels/6.12/root/usr/src/linux-headers-*-common)
 
 SANITIZE := -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize=alignment \
 	-fno-sanitize-recover=all

@@ -9,7 +9,7 @@
 struct module __this_module;
 struct net fuzz_net;
 struct net_device fuzz_dev;
-struct kmem_cache *kmalloc_caches[NR_KMALLOC_TYPES][KMALLOC_SHIFT_HIGH + 1];
+typeof(kmalloc_caches) kmalloc_caches;
 struct cpumask __cpu_possible_mask;
 unsigned int nr_cpu_ids = 1;
 DEFINE_PER_CPU(unsigned long, this_cpu_off);
@@ -30,7 +30,7 @@ typedef long (stand_in)(void);
 NOTHING(down_read) NOTHING(up_read) NOTHING(down_write) NOTHING(up_write) NOTHING(module_put)
 NOTHING(_raw_spin_lock_bh) NOTHING(_raw_spin_unlock_bh) NOTHING(seg6ext_net_put)
 NOTHING(__rcu_read_lock) NOTHING(__rcu_read_unlock)
-GIVES(1, try_module_get) GIVES(1, __list_add_valid) GIVES(&sn, seg6ext_net)
+GIVES(1, try_module_get) GIVES(1, __list_add_valid_or_report) GIVES(&sn, seg6ext_net)
 GIVES(0, register_pernet_subsys) GIVES(0, register_qdisc) GIVES(0, bli_action_register)
 GIVES(0, ioam_flows_init) GIVES(0, usid_table_init) GIVES(0, genl_register_family)
 GIVES(0, seg6ext_vrf_of_table) GIVES(1, l3mdev_ifindex_lookup_by_table_id)
@@ -39,22 +39,22 @@ GIVES(&fuzz_dev, dev_get_by_index_rcu)
 /* Its callers expect every other register to be kept. */
 asm(".globl __sw_hweight64; __sw_hweight64: popcnt %rdi, %rax; ret");
 
-void *__kmalloc(size_t size, gfp_t flags)
+void *__kmalloc_noprof(size_t size, gfp_t flags)
 {
 	return calloc(1, size);
 }
 
-void *kmalloc_trace(struct kmem_cache *cache, gfp_t flags, size_t size)
+void *__kmalloc_cache_noprof(struct kmem_cache *cache, gfp_t flags, size_t size)
 {
 	return calloc(1, size);
 }
 
-void *kvmalloc_node(size_t size, gfp_t flags, int node)
+void *__kvmalloc_node_noprof(DECL_BUCKET_PARAMS(size, buckets), gfp_t flags, int node)
 {
 	return calloc(1, size);
 }
 
-void __percpu *__alloc_percpu_gfp(size_t size, size_t align, gfp_t flags)
+void __percpu *pcpu_alloc_noprof(size_t size, size_t align, bool reserved, gfp_t flags)
 {
 	return calloc(1, size);
 }

@@ -67,7 +67,7 @@ static int ends(struct sk_buff *skb)
 	return 0;
 }
 
-void kfree_skb_reason(struct sk_buff *skb, enum skb_drop_reason reason)
+void sk_skb_reason_drop(struct sock *sk, struct sk_buff *skb, enum skb_drop_reason reason)
 {
 	ends(skb);
 }
