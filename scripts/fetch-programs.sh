@@ -5,9 +5,10 @@ set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-packages=(prometheus gobgpd)
-
 apt_refresh
+# From Debian 13 on, promtool is a package of its own.
+mapfile -t packages < <(apt_depends prometheus '^promtool$')
+packages+=(prometheus gobgpd)
 say "Downloading and unpacking ${packages[*]}"
 rm -rf "$BUILD"/programs{,.new}
 apt_unpack "$BUILD/programs.new" "${packages[@]}"
