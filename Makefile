@@ -6,13 +6,15 @@ DESTDIR ?=
 
 # For the targets that boot a guest: KERNELS for "test", KERNEL for the others.
 KERNEL ?= 6.12
-KERNELS ?= $(if $(filter file,$(origin KERNEL)),6.1 6.12,$(KERNEL))
+RELEASE_KERNELS := $(if $(shell grep -sw bookworm /etc/os-release),6.1 6.12,6.12)
+KERNELS ?= $(if $(filter file,$(origin KERNEL)),$(RELEASE_KERNELS),$(KERNEL))
+SUITES ?= bookworm trixie
 TESTS ?=
 FUZZ_RUNS ?= 300000
 
 .PHONY: all module iproute2 tools install uninstall dist deb demo test test-debug test-cross \
-	test-arm64 test-packages test-kernel-selftests fuzz bench shell lint debug-kernel \
-	iproute2-tree iproute2-patches clean distclean
+	test-arm64 test-packages test-debian test-kernel-selftests fuzz bench shell lint \
+	debug-kernel iproute2-tree iproute2-patches clean distclean
 .NOTPARALLEL:
 .PRECIOUS: build/kernels/%/release
 
@@ -40,7 +42,7 @@ install uninstall:
 dist:
 	@scripts/dist.sh
 
-deb: deps-iproute2 deps-tools deps-deb dist
+deb: deps-deb deps-iproute2 deps-tools dist
 	@scripts/build-deb.sh $(IPROUTE2_SRC)
 
 demo: guest-$(KERNEL)
@@ -49,7 +51,7 @@ demo: guest-$(KERNEL)
 test: $(addprefix guest-,$(KERNELS))
 	@scripts/test.sh "$(KERNELS)" $(TESTS)
 
-test-debug: deps-debug debug-kernel guest-debug
+test-debug: debug-kernel guest-debug
 	@scripts/test-debug.sh $(TESTS)
 
 test-cross: deps-module deps-cross $(foreach a,arm64 armhf s390x,build/kernels/$(a)/release)
@@ -62,6 +64,9 @@ test-arm64: deps-guest deps-module deps-arm64 iproute2 build/kernels/arm64/relea
 
 test-packages: deb deps-guest deps-root
 	@selftests/packages.sh
+
+test-debian: deps-root dist
+	@TESTS='$(TESTS)' DEMOS='$(DEMOS)' selftests/new-debian.sh $(SUITES)
 
 test-kernel-selftests: $(addprefix guest-,$(KERNELS)) build/linux-source
 	@scripts/test.sh "$(KERNELS)" --kernel-selftests
@@ -91,7 +96,7 @@ guest-%: deps-guest deps-module iproute2 tools build/programs build/frr \
 build/kernels/%/release:
 	@scripts/fetch-kernel.sh $*
 
-debug-kernel:
+debug-kernel: deps-debug
 	@scripts/build-debug-kernel.sh
 
 build/programs: scripts/fetch-programs.sh

@@ -3,12 +3,17 @@
 # Downloading from Debian. This uses the machine's own mirrors through package
 # lists kept under build/, so it needs no root and no deb-src line in /etc/apt.
 
-# Debian 12 is bookworm, and 13 is trixie. Empty on any other distribution.
-# shellcheck disable=SC1091 # the machine's own
-HOST_SUITE=$(. /etc/os-release 2>/dev/null && [ "${ID:-}" = debian ] && echo "${VERSION_CODENAME:-}" ||
-	true)
+# Debian 12 is bookworm, and 13 is trixie. Empty on anything else. Tests set OS_RELEASE.
+HOST_SUITE=$(sed -nE 's/^VERSION_CODENAME="?(bookworm|trixie)"?$/\1/p' \
+	"${OS_RELEASE:-/etc/os-release}" 2>/dev/null || true)
+grep -qsE '^ID="?debian"?$' "${OS_RELEASE:-/etc/os-release}" || HOST_SUITE=
 
-# apt_select SUITE ARCHITECTURE: from now on, download these.
+needs_debian() {
+	[ -n "$HOST_SUITE" ] ||
+		die "this needs Debian 12 or 13; run it in a container or a virtual machine of one"
+}
+
+# apt_select SUITE ARCHITECTURE: from now on, download these. SUITE-backports includes SUITE.
 apt_select() {
 	APT_SUITE=$1
 	APT_DIR=$BUILD/apt/$1-$2
@@ -26,30 +31,39 @@ apt_select() {
 apt_select "$HOST_SUITE" amd64
 
 # mirror [-security]: where the machine gets its own release, or that release's security updates.
+# Debian's cloud images name a file that lists mirrors, which only their own apt can follow.
 mirror() {
+	local uri
+
 	# shellcheck disable=SC2016 # apt expands these fields
-	apt-get indextargets --no-release-info \
+	uri=$(apt-get indextargets --no-release-info \
 		--format '$(REPO_URI) $(RELEASE) $(COMPONENT)' 'Created-By: Packages' |
 		awk -v suite="^($HOST_SUITE|(old)*stable)${1:-}\$" \
-			'$2 ~ suite && $3 == "main" && $1 ~ /debian/ && !seen++ { print $1 }'
+			'$2 ~ suite && $3 == "main" && $1 ~ /debian/ && !seen++ { print $1 }')
+	if [[ $uri =~ ^mirror\+file:(.*[^/]) ]]; then
+		awk '/^[a-z]/ { print $1; exit }' "${BASH_REMATCH[1]}"
+	else
+		echo "$uri"
+	fi
 }
 
 # The sources of the selected suite, as "URI SUITE".
 apt_sources() {
-	local main security
+	local main security suite=${APT_SUITE%-backports}
 
 	main=$(mirror) security=$(mirror -security)
 	[ -n "$main" ] || die "apt has no source for Debian $HOST_SUITE"
-	echo "$main $APT_SUITE"
-	[ "$APT_SUITE" != testing ] || return 0
-	echo "$main $APT_SUITE-updates"
-	[ -z "$security" ] || echo "$security $APT_SUITE-security"
-	[ "$APT_SUITE" = bookworm ] || echo "$main $APT_SUITE-backports"
+	echo "$main $suite"
+	[ "$suite" != testing ] || return 0
+	echo "$main $suite-updates"
+	[ -z "$security" ] || echo "$security $suite-security"
+	[ "$suite" = "$APT_SUITE" ] || echo "$main $APT_SUITE"
 }
 
 # Mirrors drop a file as soon as it is replaced, so lists are trusted for ten minutes.
 apt_refresh() {
 	[ -n "$(find "$APT_DIR/stamp" -mmin -10 2>/dev/null)" ] && return
+	needs_debian
 	say "Reading Debian's package lists for $APT_SUITE"
 	mkdir -p "$APT_DIR"/{none,lists/partial,cache/archives/partial}
 	apt_sources | awk '{ print "deb", $0, "main"; print "deb-src", $0, "main" }' \
@@ -94,6 +108,16 @@ apt_unpack() {
 	rm -f "$APT_DIR/stamp"
 	apt_refresh
 	apt_try_unpack "$@" || { tail -n 20 "$1/download.log" >&2; die "cannot download ${*:2}"; }
+}
+
+# apt_unpack_any DIR PACKAGE: the newest of its versions that can be had.
+apt_unpack_any() {
+	local version
+
+	for version in $(apt-cache "${APT_OPTIONS[@]}" show "$2" | awk '$1 == "Version:" { print $2 }'); do
+		apt_try_unpack "$1" "$2=$version" && return
+	done
+	apt_unpack "$@"
 }
 
 # kernel_packages PATTERN: for each kernel release that matches, newest first, a line with the

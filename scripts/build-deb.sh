@@ -11,6 +11,9 @@ dir=$BUILD/deb
 [ -n "${1:-}" ] || fetch_iproute2
 IPROUTE2_SRC=$(realpath "${1:-$BUILD/iproute2-source}")
 export IPROUTE2_SRC
+version=$(iproute2_version "$IPROUTE2_SRC")
+iproute2_is_recent "$IPROUTE2_SRC" ||
+	die "iproute2 $version is older than the $(iproute2_of_host) that the package would divert"
 
 say "Building the packages"
 rm -rf "$dir"

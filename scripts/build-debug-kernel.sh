@@ -14,7 +14,7 @@ if [ ! -d "$dir/build" ]; then
 	apt_refresh
 	say "Downloading and unpacking linux-source-6.12"
 	rm -rf "$dir"
-	apt_unpack "$dir/package" linux-source-6.12
+	apt_unpack_any "$dir/package" linux-source-6.12
 	tar -C "$dir" -xf "$dir"/package/usr/src/linux-source-6.12.tar.xz
 	mv "$dir/linux-source-6.12" "$dir/build"
 	rm -r "$dir/package"

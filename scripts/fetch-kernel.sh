@@ -14,7 +14,7 @@ suite=$HOST_SUITE architecture=amd64 version='6\.12' flavour=amd64 make_argument
 case $series in
 6.1) suite=bookworm version='6\.1' ;;
 6.12) ;;
-newest) suite=trixie version='[0-9]+\.[0-9]+' ;;
+newest) suite=trixie-backports version='[0-9]+\.[0-9]+' ;;
 arm64) flavour=arm64 make_arguments='ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-' ;;
 armhf) flavour=armmp make_arguments='ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-' ;;
 s390x) flavour=s390x make_arguments='ARCH=s390 CROSS_COMPILE=s390x-linux-gnu-' version='6\.12?' ;;
@@ -52,6 +52,7 @@ headers=linux-headers-$release
 echo "$make_arguments" >"$dir/make-arguments"
 
 # Another release's kernel needs that release's compiler and libraries.
+suite=${suite%-backports}
 if [ "$suite" != "$HOST_SUITE" ]; then
 	"$TOP/scripts/deps.sh" root
 	[ -x "$BUILD/roots/$suite/usr/bin/pahole" ] ||

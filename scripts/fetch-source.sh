@@ -12,7 +12,7 @@ dir=$BUILD/linux-source
 apt_refresh
 say "Downloading and unpacking $package"
 rm -rf "$dir" "$dir.new"
-apt_unpack "$dir.new" "$package"
+apt_unpack_any "$dir.new" "$package"
 xz -dcT0 "$dir.new/usr/src/$package.tar.xz" | tar -C "$dir.new" -x --wildcards \
 	"$package/scripts/*" "$package/tools/testing/selftests/net/*"
 mv "$dir.new/$package" "$dir"

@@ -43,10 +43,34 @@ iproute2_download() (
 	echo "$dir"
 )
 
+# The upstream version of the machine's own iproute2, or of the one that apt would install.
+iproute2_of_host() {
+	LC_ALL=C apt-cache policy iproute2 |
+		sed -nE 's/^ *(Installed|Candidate): ([0-9]+:)?([0-9.]+).*/\3/p' | sort -V | tail -n 1
+}
+
+# iproute2_is_recent SOURCE: the machine's ip has nothing that this one lacks.
+iproute2_is_recent() { dpkg --compare-versions "$(iproute2_version "$1")" ge "$(iproute2_of_host)"; }
+
+# Point build/iproute2-source at the release's own source package. If that cannot be had, or the
+# machine has something newer, take the upstream tarball of the next suite that will do.
 fetch_iproute2() {
-	[ ! -d "$BUILD/iproute2-source" ] || return 0
-	source=$(iproute2_download "$HOST_SUITE" package) || die "cannot download iproute2"
-	ln -s "$source" "$BUILD/iproute2-source"
+	local link=$BUILD/iproute2-source suite source kind=
+
+	[ -n "$HOST_SUITE" ] ||
+		die "only Debian 12 and 13 download iproute2; unpack one, and give IPROUTE2_SRC=DIR"
+	[ -d "$link" ] && iproute2_is_recent "$link" && return
+	for suite in "${IPROUTE2_SUITES[@]}"; do
+		[ "$suite" != "$HOST_SUITE" ] || kind=package
+		[ -n "$kind" ] || continue
+		if source=$(iproute2_download "$suite" "$kind") && iproute2_is_recent "$source"; then
+			rm -rf "$link"
+			ln -s "${source#"$BUILD"/}" "$link"
+			return
+		fi
+		kind=upstream
+	done
+	die "the mirror has no source of iproute2 $(iproute2_of_host) or later; set IPROUTE2_SRC=DIR"
 }
 
 # iproute2_copy SOURCE DIR: without what has been built there.

@@ -22,8 +22,9 @@ logged() {
 # shellcheck source=scripts/iproute2.sh
 . "$TOP/scripts/iproute2.sh"
 
-# make_root SUITE DIR PACKAGE...: a minimal Debian. This needs root.
-make_root() {
+# make_root SUITE DIR PACKAGE...: a minimal Debian, whose apt reaches the mirrors as this
+# machine's does, and which starts no service. This needs root.
+make_root() (
 	local packages="${*:3}"
 
 	[ "$(id -u)" = 0 ] || die "making a Debian root needs root"
@@ -31,7 +32,13 @@ make_root() {
 	rm -rf "$2"
 	logged "$2.log" unshare -m debootstrap --variant=minbase --include="${packages// /,}" \
 		"$1" "$2" "$(mirror)"
-}
+	apt_select "$1" amd64
+	apt_sources | sed 's/.*/deb & main/' >"$2/etc/apt/sources.list"
+	apt-config dump | grep -E '^Acquire::(https?::|Check-)' >"$2/etc/apt/apt.conf.d/host" || true
+	printf '#!/bin/sh\nexit 101\n' >"$2/usr/sbin/policy-rc.d"
+	chmod +x "$2/usr/sbin/policy-rc.d"
+	echo force-unsafe-io >"$2/etc/dpkg/dpkg.cfg.d/throw-away"
+)
 
 # in_root DIR COMMAND...: run it there, with this project at its usual path.
 in_root() {

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""The release tarball: make install and uninstall, features left out, and completion."""
+"""The release tarball: installing it, here and on other distributions, and completion."""
 import pathlib
 import shutil
 import subprocess
@@ -11,7 +11,7 @@ from lib.ksft import eq
 
 USER_SPACE_ONLY = True
 TOP = pathlib.Path(__file__).resolve().parent.parent
-KERNEL = TOP / "build/kernels/6.1"
+KERNEL = TOP / "build/kernels/6.12"
 VERSION = (TOP / "VERSION").read_text().strip()
 FEATURES = ["detnet", "tpi", "ioam", "usid"]
 BARE = " ".join(f"SEG6EXT_{each.upper()}=n" for each in FEATURES)
@@ -27,21 +27,35 @@ def shell(command, folder=TOP, check=True):
 def unpack():
     folder = pathlib.Path(tempfile.mkdtemp())
     ksft.defer(shutil.rmtree, folder)
-    shell("make build/kernels/6.1/release")
+    shell("make build/kernels/6.12/release")
     shell(f"scripts/dist.sh && tar -C {folder} -xf build/seg6ext-{VERSION}.tar.gz")
     return folder / f"seg6ext-{VERSION}"
 
 
-def test_install_and_uninstall_without_features():
+def elsewhere(tree, system="ID=ubuntu\nID_LIKE=debian\nVERSION_CODENAME=noble"):
+    """The start of a command that sees another distribution. The case fails if it calls apt."""
+    traps = pathlib.Path(tempfile.mkdtemp(dir=tree.parent))
+    (traps / "os-release").write_text(system + "\n")
+    (traps / "called").touch()
+    for name in ("apt", "apt-get", "apt-cache", "apt-config", "dpkg-query", "debootstrap", "sudo"):
+        (traps / name).write_text(f'#!/bin/sh\necho "$0 $*" >>{traps}/called\nexit 1\n')
+        (traps / name).chmod(0o755)
+    ksft.defer(lambda: eq((traps / "called").read_text(), ""))
+    return f"OS_RELEASE={traps}/os-release PATH={traps}:$PATH"
+
+
+def test_install_and_uninstall_elsewhere_without_features():
     tree = unpack()
     root, release = tree.parent / "a root", (KERNEL / "release").read_text().strip()
-    make = f"make -j2 KDIR={KERNEL}/build DESTDIR='{root}' PREFIX=/opt/x {BARE}"
+    other = elsewhere(tree)
+    make = f"{other} make -j2 KDIR={KERNEL}/build DESTDIR='{root}' PREFIX=/opt/x {BARE}"
 
     def files():
         return {str(path.relative_to(root)) for path in root.rglob("*") if path.is_file()}
     output = shell(f"{make} install", tree)
     assert "ip and tc are left out" in output and "warning" not in output, output
-    shell(f"ln -s {TOP}/build/iproute2 build && {make} install", tree)
+    shell(f"{make} install IPROUTE2_SRC={TOP}/build/iproute2-source", tree)
+    assert "warning" not in (log := (tree / "build/iproute2/make.log").read_text()), log
     eq({f"lib/modules/{release}/updates/seg6ext.ko", "opt/x/sbin/ip", "opt/x/sbin/tc",
         "opt/x/sbin/seg6ext-ioam", "opt/x/share/man/man8/ip-seg6ext.8"} - files(), set())
     unit = root / "opt/x/lib/systemd/system/seg6ext-policyd.service"
@@ -50,13 +64,55 @@ def test_install_and_uninstall_without_features():
     shell(f"{make} uninstall", tree)
     eq(files(), set())
 
+    # As DKMS builds it: without the scripts, which its package leaves out.
+    shell("rm -r scripts seg6ext.ko", tree)
+    shell(f"kernel_source_dir={KERNEL}/build; . ./dkms.conf; {other} $MAKE {BARE}", tree)
+    assert (tree / "seg6ext.ko").exists()
+
+
+def refusal(command, tree):
+    """Its only line, but for make's own."""
+    [line] = [line for line in shell(command, tree, check=False).splitlines()
+              if not line.startswith("make")]
+    return line
+
+
+def test_elsewhere_what_is_missing_is_named():
+    tree = unpack()
+    lacking = f"{elsewhere(tree, 'ID=fedora')} PKG_CONFIG_LIBDIR=/nowhere CC=no-cc make"
+    eq(refusal(f"{lacking} tools", tree),
+       "error: install these first: no-cc, libmnl (with its headers), "
+       "libpcap (with its headers), jansson (with its headers)")
+    eq(refusal(f"{lacking} iproute2 IPROUTE2_SRC=.", tree),
+       "error: install these first: no-cc, libmnl (with its headers)")
+    assert "IPROUTE2_SRC=" in refusal(f"{elsewhere(tree)} make iproute2", tree)
+
+
+def test_elsewhere_guest_targets_say_what_to_do():
+    tree = unpack()
+    for system in ("ID=ubuntu\nID_LIKE=debian", "ID=raspbian\nVERSION_CODENAME=bookworm",
+                   "ID=debian\nVERSION_CODENAME=bullseye"):
+        other = elsewhere(tree, system)
+        for target in ("demo test shell bench deb fuzz lint test-debug test-cross test-arm64 "
+                       "test-packages test-debian test-kernel-selftests iproute2-tree").split():
+            assert "Debian 12 or 13; run it in" in refusal(f"{other} make {target}", tree), target
+
+
+def test_a_source_that_will_not_do_is_refused():
+    tree = unpack()
+    shell("mkdir -p old/ip old/include && touch old/ip/iproute_lwtunnel.c && "
+          "echo 'version[] = \"6.0.0\";' >old/include/version.h", tree)
+    assert "6.0.0 is older than the" in refusal("scripts/build-deb.sh old", tree)
+    assert "not an iproute2 source tree" in refusal("make iproute2 IPROUTE2_SRC=docs", tree)
+    assert "does not fit iproute2 6.0.0" in shell("make iproute2 IPROUTE2_SRC=old", tree, False)
+
 
 def test_no_feature_needs_another():
     """So any of them can be left out of the build."""
     def symbols(files, which):
         return set(shell(f"nm --format=just-symbols -g --{which}-only {files}", built).split())
-    built = TOP / "build/module/6.1/src"
-    shell("make build/kernels/6.1/release && scripts/build-module.sh 6.1")
+    built = TOP / "build/module/6.12/src"
+    shell("make build/kernels/6.12/release && scripts/build-module.sh 6.12")
     for feature in FEATURES:
         others = " ".join(f"{each}/*.o" for each in ["core"] + FEATURES if each != feature)
         own = symbols(f"{feature}/*.o", "defined")
