@@ -2,12 +2,12 @@
 /* Loading and unloading. This is the one place that lists the features. */
 #include <linux/module.h>
 
-#include "core/attach.h"
-#include "core/genl.h"
-#include "core/netns.h"
-#include "core/route.h"
-#include "core/sid.h"
-#include "features.h"
+#include "attach/attach.h"
+#include "base/genl.h"
+#include "endpoint/sid.h"
+#include "features/builtin.h"
+#include "fib/cache.h"
+#include "tunnel/mtu.h"
 
 static int core_init(void)
 {
@@ -26,8 +26,10 @@ static const struct {
 } parts[] = {
 	{ seg6ext_attach_prepare },
 	{ seg6ext_netns_init, seg6ext_netns_exit },
-	{ seg6ext_route_cache_init, seg6ext_route_cache_exit },
+	{ seg6ext_cache_init, seg6ext_cache_exit },
+	{ seg6ext_mtu_init, seg6ext_mtu_exit },
 	{ core_init, core_exit },
+	{ seg6ext_csid_init, seg6ext_csid_exit },
 #ifdef SEG6EXT_DETNET
 	{ seg6ext_detnet_init, seg6ext_detnet_exit },
 #endif

@@ -34,11 +34,15 @@ struct seg6ext_sid;
  * @name: unique, in lower case with dashes
  * @help: one line that says what happened
  * @slot: set by the core
+ * @reason: what tools such as dropwatch are told of a drop; by default, a bad header
+ * @mib: the IPSTATS_MIB_* that a drop adds to; by default, input discards
  */
 struct seg6ext_counter {
 	const char *name;
 	const char *help;
 	unsigned int slot;
+	enum skb_drop_reason reason;
+	u8 mib;
 };
 
 /**
@@ -81,6 +85,8 @@ struct seg6ext_word {
  * @flavors: a SID's flavors
  * @prefix_len: of the route; 0 in a nexthop object
  * @codepoints: for the core
+ * @lblen: bits in the locator block, at a SID with a CSID flavor
+ * @nflen: bits in a CSID, likewise
  */
 struct seg6ext_cfg {
 	struct net *net;
@@ -91,6 +97,8 @@ struct seg6ext_cfg {
 	u32 flavors;
 	u8 prefix_len;
 	u8 codepoints;
+	u8 lblen;
+	u8 nflen;
 };
 
 static inline const struct nlattr *seg6ext_cfg_attr(const struct seg6ext_cfg *cfg, u16 attr)
@@ -168,7 +176,7 @@ struct seg6ext_pkt {
 };
 
 /* The time of arrival, in CLOCK_TAI. The clock is read once for a packet. */
-static __always_inline ktime_t seg6ext_now(struct seg6ext_pkt *pkt)
+static inline ktime_t seg6ext_now(struct seg6ext_pkt *pkt)
 {
 	if (!pkt->now)
 		pkt->now = ktime_get_clocktai();
@@ -210,8 +218,7 @@ struct seg6ext_tlv_walk {
 int seg6ext_list_malformed(struct seg6ext_pkt *pkt);
 int seg6ext_tlv_malformed(struct seg6ext_pkt *pkt, const void *tlv);
 
-static __always_inline void seg6ext_tlv_start(struct seg6ext_pkt *pkt,
-					      struct seg6ext_tlv_walk *walk)
+static inline void seg6ext_tlv_start(struct seg6ext_pkt *pkt, struct seg6ext_tlv_walk *walk)
 {
 	walk->next = pkt->skb->data + pkt->tlvs_off;
 	walk->end = pkt->skb->data + pkt->srh_end;
@@ -221,8 +228,8 @@ static __always_inline void seg6ext_tlv_start(struct seg6ext_pkt *pkt,
 }
 
 /* The next TLV that is not padding, whole within the SRH; or NULL. */
-static __always_inline struct sr6_tlv *seg6ext_tlv_next(struct seg6ext_pkt *pkt,
-							struct seg6ext_tlv_walk *walk)
+static inline struct sr6_tlv *seg6ext_tlv_next(struct seg6ext_pkt *pkt,
+					       struct seg6ext_tlv_walk *walk)
 {
 	while (walk->next < walk->end) {
 		struct sr6_tlv *tlv = (struct sr6_tlv *)walk->next++;
@@ -345,12 +352,16 @@ struct seg6ext_action {
  * @bit: its bit in SEG6_LOCAL_FLV_OPERATION, as a mask
  * @excludes: the flavors that it does not combine with
  * @list: for a flavor that finds the next SID in a way of its own
+ * @lblen: for a flavor that takes "lblen" and "nflen", the default of the first
+ * @nflen: and of the second
  */
 struct seg6ext_flavor {
 	struct seg6ext_step step;
 	u32 bit;
 	u32 excludes;
 	const struct seg6ext_list_ops *list;
+	u8 lblen;
+	u8 nflen;
 };
 
 /**

@@ -10,11 +10,12 @@
 #include <net/addrconf.h>
 #include <net/genetlink.h>
 #include <net/ip6_fib.h>
+#include <net/ip_fib.h>
 #include <net/ipv6.h>
 #include <net/sch_generic.h>
 #include <net/seg6_hmac.h>
 
-#include "config.h"
+#include "compat/config.h"
 
 #ifdef SEG6EXT_HAVE_GSO_H
 #include <net/gso.h>
@@ -57,12 +58,15 @@ static inline void seg6ext_sender_cpu_set(struct sk_buff *skb)
 static inline bool seg6ext_forwards(struct net *net, int iif)
 {
 #ifdef SEG6EXT_HAVE_FORCE_FORWARDING
-	const struct inet6_dev *idev = __in6_dev_get_safely(dev_get_by_index_rcu(net, iif));
+	const struct inet6_dev *idev;
 
-	if (idev && READ_ONCE(idev->cnf.force_forwarding))
+	if (READ_ONCE(net->ipv6.devconf_all->forwarding))
 		return true;
-#endif
+	idev = __in6_dev_get_safely(dev_get_by_index_rcu(net, iif));
+	return idev && READ_ONCE(idev->cnf.force_forwarding);
+#else
 	return READ_ONCE(net->ipv6.devconf_all->forwarding);
+#endif
 }
 
 /* Without CONFIG_IPV6_SEG6_HMAC there are no keys, and HMACs are ignored. */
@@ -73,6 +77,23 @@ static inline bool seg6ext_forwards(struct net *net, int iif)
 #define seg6_hmac_info_lookup(net, key)	NULL
 #define seg6_hmac_compute(...)		-EOPNOTSUPP
 #define seg6_push_hmac(...)		-EOPNOTSUPP
+#endif
+
+#ifdef SEG6EXT_HAVE_DST_UNCACHED
+#define seg6ext_rt6_is_uncached(rt)	((rt)->dst.rt_uncached_list)
+#else
+#define seg6ext_rt6_is_uncached(rt)	(!list_empty(&(rt)->rt6i_uncached))
+#endif
+
+#ifndef SEG6EXT_HAVE_MULTIPATH_HASH_SEED
+#define fib_multipath_hash_from_keys(net, keys)	flow_hash_from_keys(keys)
+#endif
+
+/* The class of an IPv4 packet, as ip_route_input_noref() takes it. */
+#ifdef SEG6EXT_HAVE_INPUT_DSCP
+#define seg6ext_input_dscp(iph)	inet_dsfield_to_dscp((iph)->tos)
+#else
+#define seg6ext_input_dscp(iph)	((iph)->tos)
 #endif
 
 #ifndef SEG6EXT_HAVE_NLA_DEFAULT

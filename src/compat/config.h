@@ -17,6 +17,10 @@
 #error "seg6ext needs a kernel with CONFIG_IP_MULTIPLE_TABLES"
 #endif
 
+#ifndef CONFIG_IPV6_MULTIPLE_TABLES
+#error "seg6ext needs a kernel with CONFIG_IPV6_MULTIPLE_TABLES"
+#endif
+
 #ifndef CONFIG_NET_L3_MASTER_DEV
 #error "seg6ext needs a kernel with CONFIG_NET_L3_MASTER_DEV"
 #endif

@@ -19,3 +19,6 @@ have QDISC_PKT_SEGS net/sch_generic.h 'pkt_segs;'
 have RULE_FLOWLABEL uapi/linux/fib_rules.h FRA_FLOWLABEL
 have FORCE_FORWARDING linux/ipv6.h 'force_forwarding;'
 have NLA_DEFAULT net/netlink.h nla_get_u32_default
+have MULTIPATH_HASH_SEED net/ip_fib.h fib_multipath_hash_from_keys
+have INPUT_DSCP net/route.h 'dscp_t dscp, struct net_device'
+have DST_UNCACHED net/dst.h 'rt_uncached;'

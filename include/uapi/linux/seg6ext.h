@@ -204,6 +204,14 @@ enum {
 	SEG6EXT_CMD_REPORT,
 	SEG6EXT_CMD_REPORTING_GET,
 	SEG6EXT_CMD_REPORTING_SET,
+	SEG6EXT_CMD_SERVE_GET,
+	SEG6EXT_CMD_SERVE_SET,
+};
+
+/* Which new routes the module serves. */
+enum {
+	SEG6EXT_SERVE_OWN,		/* those with a flavor, or with one of its words */
+	SEG6EXT_SERVE_ALL,		/* every one that it can */
 };
 
 enum {

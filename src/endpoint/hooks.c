@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a built-in hook may ask of the core. */
+#include "endpoint/process.h"
+
+/* If @addr is a SID with that flavor, gives the packet to it as it is, and returns
+ * what the read hook is to return. Otherwise returns 0.
+ */
+int seg6ext_pass_to(struct seg6ext_pkt *pkt, const struct in6_addr *addr, u32 flavor)
+{
+	struct ipv6hdr header = *ipv6_hdr(pkt->skb);
+	const struct seg6ext_sid *sid;
+	struct seg6ext_route route;
+	bool found;
+
+	header.daddr = *addr;
+	seg6ext_onward_find(&route, pkt, &header, header.nexthdr);
+	sid = seg6ext_dst_sid(route.dst);
+	found = sid && (sid->flavors & flavor);
+	if (found)
+		seg6ext_route_set(&route, pkt->skb);
+	seg6ext_route_put(&route);
+	return found ? SEG6EXT_AGAIN : 0;
+}

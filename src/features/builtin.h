@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that a built-in feature may use of the core, besides the public header.
+ * Each feature's folder gives main.c two calls, and nothing else.
+ */
+#ifndef _SEG6EXT_FEATURES_BUILTIN_H
+#define _SEG6EXT_FEATURES_BUILTIN_H
+
+#include "base/codepoint.h"
+#include "base/counters.h"
+#include "base/registry.h"
+#include "base/report.h"
+#include "base/words.h"
+#include "compat/compat.h"
+#include "endpoint/hooks.h"
+#include "headend/words.h"
+#include "packet/hmac.h"
+
+int seg6ext_csid_init(void);
+void seg6ext_csid_exit(void);
+int seg6ext_detnet_init(void);
+void seg6ext_detnet_exit(void);
+int seg6ext_tpi_init(void);
+void seg6ext_tpi_exit(void);
+int seg6ext_ioam_init(void);
+void seg6ext_ioam_exit(void);
+int seg6ext_usid_init(void);
+void seg6ext_usid_exit(void);
+
+#endif

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SEG6EXT_FEATURES_CSID_CSID_H
+#define _SEG6EXT_FEATURES_CSID_CSID_H
+
+#include "features/builtin.h"
+
+#define NEXT_CSID_LBLEN	32
+#define NEXT_CSID_NFLEN	16
+
+extern const struct seg6ext_flavor csid_flavors[];
+extern const struct seg6ext_head_word csid_head_words[];
+
+#endif

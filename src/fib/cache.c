@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The life of the tables that spare a packet its second lookup.
+ *
+ * Each CPU has one table, for all routes and namespaces, and only that CPU
+ * reads or writes its entries. An entry holds while the FIB's generation is the
+ * same. None is ever evicted: once a second, a new table takes the place of the
+ * old. That one step also
+ *
+ *  - ends what no generation covers, such as a sysctl or an address's lifetime;
+ *  - lets go of deleted routes, and of the devices that they hold;
+ *  - fits the table to the traffic: four times the size if it has filled up,
+ *    half if it has stayed nearly empty, and none for a CPU that is idle.
+ */
+#include <linux/netdevice.h>
+
+#include "fib/cache.h"
+
+#define MIN_BITS	10
+#define MAX_BITS	15
+#define LIFETIME	HZ
+
+DEFINE_PER_CPU(struct seg6ext_cache, seg6ext_cache);
+atomic_t seg6ext_device_changes __read_mostly;
+static struct workqueue_struct *workqueue;
+
+/* The last few are for probes that start near the end. */
+static unsigned int length(unsigned int bits)
+{
+	return (1 << bits) + SEG6EXT_CACHE_PROBES;
+}
+
+/* Half stays empty, which keeps the probes short. */
+static unsigned int capacity(unsigned int bits)
+{
+	return 1 << (bits - 1);
+}
+
+static void entry_release(struct seg6ext_entry *entry)
+{
+	if (seg6ext_asked(&entry->key) == SEG6EXT_ASK_SOURCE)
+		return;
+	fib6_info_release(entry->f6i);
+	dst_release(entry->neighbour);
+}
+
+/* If there is no table, this asks for one. */
+bool seg6ext_cache_has_room(const struct seg6ext_slot *slot)
+{
+	struct seg6ext_cache *cache = this_cpu_ptr(&seg6ext_cache);
+
+	if (!slot->table && !READ_ONCE(cache->wanted)) {
+		WRITE_ONCE(cache->wanted, true);
+		queue_delayed_work(workqueue, &cache->renewal, 0);
+	}
+	return slot->entry;
+}
+
+/* Gives the slot's entry, empty, for the caller to put the answer in. */
+struct seg6ext_entry *seg6ext_cache_take(const struct seg6ext_slot *slot,
+					 const struct seg6ext_key *key)
+{
+	struct seg6ext_table *table = slot->table;
+	struct seg6ext_entry *entry = slot->entry;
+
+	if (entry->hash) {
+		entry_release(entry);
+	} else {
+		WRITE_ONCE(table->room, table->room - 1);
+		if (!table->room && table->bits < MAX_BITS)
+			mod_delayed_work(workqueue, &this_cpu_ptr(&seg6ext_cache)->renewal, 0);
+	}
+	*entry = (struct seg6ext_entry) {
+		.hash = slot->hash, .generation = slot->generation, .key = *key,
+	};
+	return entry;
+}
+
+static struct seg6ext_table *table_alloc(const struct seg6ext_cache *cache)
+{
+	struct seg6ext_table *table;
+
+	table = kvzalloc_node(struct_size(table, entries, length(cache->bits)),
+			      GFP_KERNEL | __GFP_NOWARN, cpu_to_node(cache->cpu));
+	if (table) {
+		table->bits = cache->bits;
+		table->room = capacity(cache->bits);
+	}
+	return table;
+}
+
+static void table_free(struct seg6ext_table *table)
+{
+	unsigned int i;
+
+	for (i = 0; i < length(table->bits); i++)
+		if (table->entries[i].hash)
+			entry_release(&table->entries[i]);
+	kvfree(table);
+}
+
+static void renew(struct work_struct *work)
+{
+	struct seg6ext_cache *cache = container_of(work, struct seg6ext_cache, renewal.work);
+	/* Only this work changes the pointer. */
+	struct seg6ext_table *old = rcu_dereference_protected(cache->table, true);
+	unsigned int used = old ? capacity(old->bits) - READ_ONCE(old->room) : 0;
+	bool busy = used || READ_ONCE(cache->wanted);
+
+	if (used == capacity(cache->bits))
+		cache->bits = min_t(unsigned int, cache->bits + 2, MAX_BITS);
+	else if (used && used < capacity(cache->bits) / 8 && cache->bits > MIN_BITS)
+		cache->bits--;
+
+	rcu_assign_pointer(cache->table, busy ? table_alloc(cache) : NULL);
+	if (busy) {
+		queue_delayed_work(workqueue, &cache->renewal, LIFETIME);
+		WRITE_ONCE(cache->wanted, false);
+	}
+	if (old) {
+		synchronize_rcu();
+		table_free(old);
+	}
+}
+
+static int device_event(struct notifier_block *nb, unsigned long event, void *info)
+{
+	int cpu;
+
+	atomic_inc(&seg6ext_device_changes);
+	if (event != NETDEV_UNREGISTER)
+		return NOTIFY_DONE;
+	/* The kernel waits for the device's last reference. */
+	for_each_possible_cpu(cpu) {
+		struct seg6ext_cache *cache = per_cpu_ptr(&seg6ext_cache, cpu);
+
+		if (rcu_access_pointer(cache->table))
+			mod_delayed_work(workqueue, &cache->renewal, 0);
+	}
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block device_notifier = {
+	.notifier_call = device_event,
+	.priority = -100,	/* after IPv6 has marked its routes */
+};
+
+int seg6ext_cache_init(void)
+{
+	int cpu, err;
+
+	workqueue = alloc_workqueue("seg6ext", WQ_UNBOUND, 0);
+	if (!workqueue)
+		return -ENOMEM;
+	for_each_possible_cpu(cpu) {
+		struct seg6ext_cache *cache = per_cpu_ptr(&seg6ext_cache, cpu);
+
+		INIT_DELAYED_WORK(&cache->renewal, renew);
+		cache->bits = MIN_BITS;
+		cache->cpu = cpu;
+	}
+	err = register_netdevice_notifier(&device_notifier);
+	if (err)
+		destroy_workqueue(workqueue);
+	return err;
+}
+
+/* No packet can be in the module any more. */
+void seg6ext_cache_exit(void)
+{
+	int cpu;
+
+	unregister_netdevice_notifier(&device_notifier);
+	for_each_possible_cpu(cpu) {
+		struct seg6ext_cache *cache = per_cpu_ptr(&seg6ext_cache, cpu);
+
+		cancel_delayed_work_sync(&cache->renewal);
+		if (rcu_access_pointer(cache->table))
+			table_free(rcu_dereference_protected(cache->table, true));
+	}
+	destroy_workqueue(workqueue);
+}

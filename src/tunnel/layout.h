@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A tunnel's headers are planned and laid out once, when its route is made. */
+#ifndef _SEG6EXT_TUNNEL_LAYOUT_H
+#define _SEG6EXT_TUNNEL_LAYOUT_H
+
+#include <net/seg6ext.h>
+
+#define SEG6EXT_MAX_SEGMENTS	256	/* entries that Last Entry can count */
+#define SEG6EXT_MAX_SRH		2048
+#define SEG6EXT_MAX_STAMPS	256
+#define SEG6EXT_DOH_SIZE	8
+
+enum seg6ext_mode {
+	SEG6EXT_MODE_INLINE,
+	SEG6EXT_MODE_L3,
+	SEG6EXT_MODE_L2,
+};
+
+/* A packet whose headers have been pushed; skb_dst() is its route out. */
+struct seg6ext_stamping {
+	struct seg6ext_net *sn;
+	struct sk_buff *skb;
+	const struct ipv6_sr_hdr *srh;
+	int iif;	/* 0 for a local packet */
+	u8 hop_limit;	/* as it will be sent */
+	ktime_t now;	/* CLOCK_TAI; 0 until a stamp has read it */
+};
+
+static inline ktime_t seg6ext_stamping_now(struct seg6ext_stamping *pkt)
+{
+	if (!pkt->now)
+		pkt->now = ktime_get_clocktai();
+	return pkt->now;
+}
+
+enum seg6ext_area {
+	SEG6EXT_AREA_DOH,
+	SEG6EXT_AREA_FIRST_SID,
+	SEG6EXT_AREA_TLVS,
+};
+
+/* A field that each packet gets afresh. */
+struct seg6ext_stamp {
+	void (*write)(const struct seg6ext_stamp *stamp, struct seg6ext_stamping *pkt, void *field);
+	u64 data;
+	u32 arg;
+	u16 offset;	/* within the area; in a policy, within its headers */
+	u8 area;
+};
+
+/* One allocation, which never changes. */
+struct seg6ext_policy {
+	struct in6_addr daddr;
+	struct in6_addr saddr;	/* :: for the namespace's */
+	const struct seg6ext_stamp *stamps;
+	u32 table;	/* the only one in which to look @daddr up; or 0 */
+	int vrf;	/* the ifindex of the VRF that the route is in, if that is known */
+	u32 vrf_table;
+	u16 nstamps;
+	u16 len;	/* of @headers; 0 if a reduced mode needs no SRH */
+	u16 srh_off;	/* in @headers; not 0 if Destination Options come first */
+	u16 overhead;
+	u8 mode;
+	bool hmac;
+	u8 headers[] __aligned(8);
+};
+
+/* The headers while they are put together. Lists are in travel order. */
+struct seg6ext_plan {
+	struct seg6ext_cfg cfg;
+	enum seg6ext_mode mode;
+	bool reduced;
+	bool hmac;
+	__be32 hmac_key;
+	struct in6_addr saddr;
+
+	/* The segments as they are sent; for inline, the last stands for the destination. */
+	struct in6_addr sids[SEG6EXT_MAX_SEGMENTS + 1];
+	unsigned int nsids;
+
+	/* Set by a word that compresses. With @nentries, these replace @sids on the wire. */
+	bool compressed;
+	bool keep_first;	/* even in a reduced mode */
+	__be32 entries[SEG6EXT_MAX_SEGMENTS];
+	u8 entry_of[SEG6EXT_MAX_SEGMENTS];	/* each segment's first entry */
+	unsigned int nentries;
+
+	u8 flags;
+	u16 tag;
+	u8 doh[SEG6EXT_DOH_SIZE];
+	bool has_doh;
+	u8 tlvs[SEG6EXT_MAX_SRH];
+	unsigned int tlvs_len;
+	unsigned int ntlvs;
+	struct seg6ext_stamp stamps[SEG6EXT_MAX_STAMPS];
+	unsigned int nstamps;
+};
+
+/* Segments Left when a packet reaches that segment, counted from 0. */
+static inline u8 seg6ext_plan_segments_left(const struct seg6ext_plan *plan, unsigned int i)
+{
+	return plan->nentries ? plan->nentries - 1 - plan->entry_of[i] : plan->nsids - 1 - i;
+}
+
+void *seg6ext_plan_tlv(struct seg6ext_plan *plan, u8 type, unsigned int len);
+void *seg6ext_plan_first_tlv(struct seg6ext_plan *plan, u8 type, unsigned int len);
+int seg6ext_plan_stamp(struct seg6ext_plan *plan, const struct seg6ext_stamp *stamp);
+int seg6ext_plan_read_srh(struct seg6ext_plan *plan, const struct ipv6_sr_hdr *srh, int len);
+int seg6ext_plan_check_sids(const struct seg6ext_plan *plan);
+int seg6ext_policy_make(struct seg6ext_policy **policy, const struct seg6ext_plan *plan);
+
+#endif
