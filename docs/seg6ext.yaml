@@ -54,6 +54,17 @@ operations:
       flags: [uns-admin-perm]
       do:
         request: { attributes: [name, value] }
+    - name: serve-get
+      doc: One message, whose value is 0 for "own" and 1 for "all".
+      attribute-set: seg6ext
+      dump:
+        reply: { attributes: [name, value] }
+    - name: serve-set
+      doc: Sets which new routes the module serves.
+      attribute-set: seg6ext
+      flags: [uns-admin-perm]
+      do:
+        request: { attributes: [value] }
 
 mcast-groups:
   list:

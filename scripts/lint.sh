@@ -97,6 +97,7 @@ rm -rf "$BUILD/lint"
 for series; do
 	check "sparse and W=1 on $series" compile_strictly "$series"
 done
+check "includes point down" scripts/check-layers.sh
 check checkpatch checkpatch_files "${c_files[@]}"
 check "checkpatch on the tools" checkpatch_programs "${c_programs[@]}"
 check "the tools compile without a warning" \

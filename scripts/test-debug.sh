@@ -11,8 +11,8 @@ rm -f "$out"/gcov.*
 if [ $# = 0 ]; then
 	# This kernel runs too many instructions to flood a link, or to keep a budget on a flooded one.
 	mapfile -t unflooded < <(sed -n '/flood/d; s/^def test_\(.*\)().*/timed_detnet:\1/p' \
-		timed_detnet.py)
-	set -- test_*.py debug_*.py timed_ioam "${unflooded[@]}"
+		features/timed_detnet.py)
+	set -- */test_*.py */debug_*.py timed_ioam "${unflooded[@]}"
 fi
 status=0
 GUEST_MEMORY=4096 GUEST_TIMEOUT=${GUEST_TIMEOUT:-14400} \
@@ -24,7 +24,7 @@ compgen -G "$out/gcov.*" >/dev/null || exit 1
 cd "$BUILD/module/debug"
 for counts in "$out"/gcov.*; do
 	tar -xmf "$counts"
-	gcov --stdout src/*.gcda src/*/*.gcda 2>/dev/null
+	gcov --stdout src/*.gcda src/*/*.gcda src/*/*/*.gcda 2>/dev/null
 done | awk -F: -v missed="$out/not-covered" '
 	$3 == "Source" { file = $4; ours = sub(/.*module\/debug\//, "", file) }
 	!ours || $1 ~ /-/ || $2 + 0 == 0 { next }

@@ -10,9 +10,9 @@ read -ra kernels <<<"$1"
 shift
 plain=() timed=() user=()
 cd "$TOP/selftests"
-[ $# -gt 0 ] || set -- test_*.py timed_*.py user_*.py
+[ $# -gt 0 ] || set -- */test_*.py */timed_*.py */user_*.py
 for test; do
-	case $test in
+	case ${test##*/} in
 	timed_*) timed+=("$test") ;;
 	user_*) user+=("$test") ;;
 	*) plain+=("$test") ;;

@@ -10,6 +10,8 @@
 #
 # Each device has the name of the node that it leads to. The customers are in the VRF "red".
 #
+# SERVE=own leaves FRR's routes without a flavor to the kernel.
+#
 # network.sh up | down | start ROUTER... | stop ROUTER... | vtysh ROUTER ARGUMENTS...
 set -euo pipefail
 here=$(dirname "$0")
@@ -50,7 +52,7 @@ up() {
 	for node in "${!number[@]}"; do
 		ip netns exec "$node" sysctl -qw net.ipv6.conf.all.forwarding=1 \
 			net.ipv4.ip_forward=1 net.ipv6.seg6_flowlabel=1
-		printf '%s\n' "link set lo up" "link add sr0 up type dummy" \
+		printf '%s\n' "link set lo up" "link add sr0 up type dummy" "sr serve ${SERVE:-all}" \
 			"address add fd00:ff::${number[$node]}/128 dev lo" | ip -n "$node" -batch -
 	done
 	# Link-local addresses that a person can type.

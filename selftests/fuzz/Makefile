@@ -11,7 +11,8 @@ SANITIZE := -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize=alignment \
 	-fno-sanitize-recover=all
 KERNEL_FLAGS := -std=gnu11 -nostdinc -fno-PIE -fno-strict-aliasing -fno-builtin -w \
 	-D__KERNEL__ -DMODULE -D__NO_FORTIFY -DKBUILD_MODNAME='"seg6ext"' -DKBUILD_BASENAME='"fuzz"' \
-	-I$(TOP)/include $(foreach d,arch/x86/include include arch/x86/include/uapi include/uapi, \
+	-I$(TOP)/include -I$(TOP)/src \
+	$(foreach d,arch/x86/include include arch/x86/include/uapi include/uapi, \
 		-I$(COMMON)/$(d)) \
 	$(foreach d,arch/x86/include/generated include arch/x86/include/generated/uapi \
 		include/generated/uapi,-I$(GENERATED)/$(d)) \
@@ -19,12 +20,13 @@ KERNEL_FLAGS := -std=gnu11 -nostdinc -fno-PIE -fno-strict-aliasing -fno-builtin 
 	-include $(COMMON)/include/linux/compiler_types.h \
 	$(shell sh $(TOP)/src/compat/probe.sh $(COMMON))
 
-MODULE := $(addprefix core/,actions codepoint counters csid end finish head headers hmac nexthop \
-		policy registry sid words) \
-	$(addprefix detnet/,bli endpoint feature head) $(addprefix tpi/,endpoint feature head) \
-	$(addprefix ioam/,data endpoint feature head) $(addprefix usid/,endpoint feature head method)
+MODULE := $(addprefix base/,codepoint counters registry words) $(addprefix packet/,chain hmac) \
+	$(addprefix tunnel/,icmp layout) $(addprefix headend/,build words) \
+	$(addprefix endpoint/,actions build finish hooks process) features/detnet/bli \
+	features/ioam/data features/usid/method \
+	$(foreach f,csid detnet tpi ioam usid,$(addprefix features/$(f)/,endpoint feature head))
 POLICYD := bmp fib names policy prefix_sid rib select status tunnel tunnel_encap underlay update vpn
-HEADERS := $(wildcard *.h $(TOP)/src/*/*.h $(TOP)/include/net/*.h $(TOP)/include/uapi/linux/*.h)
+HEADERS := $(wildcard *.h $(addprefix $(TOP)/,src/*/*.h src/*/*/*.h include/*/*.h include/*/*/*.h))
 
 all: $(addprefix $(OUT)/,packets words bmp)
 

@@ -4,8 +4,8 @@
 
 #include <net/ip6_fib.h>
 
-#include "../../src/core/encap.h"
-#include "../../src/core/end.h"
+#include "endpoint/process.h"
+#include "headend/head.h"
 
 /* From the C library. */
 void *malloc(size_t size);

@@ -2,8 +2,7 @@
 /* As much of a kernel as making a route needs. */
 #include <linux/module.h>
 
-#include "../../src/features.h"
-#include "../../src/usid/usid.h"
+#include "features/usid/usid.h"
 #include "fuzz.h"
 
 struct module __this_module;
@@ -34,7 +33,8 @@ GIVES(1, try_module_get) GIVES(1, __list_add_valid_or_report) GIVES(&sn, seg6ext
 GIVES(0, register_pernet_subsys) GIVES(0, register_qdisc) GIVES(0, bli_action_register)
 GIVES(0, ioam_flows_init) GIVES(0, usid_table_init) GIVES(0, genl_register_family)
 GIVES(0, seg6ext_vrf_of_table) GIVES(1, l3mdev_ifindex_lookup_by_table_id)
-GIVES(&fuzz_dev, dev_get_by_index_rcu)
+GIVES(&fuzz_dev, dev_get_by_index_rcu) GIVES(0, seg6ext_mtu_listen)
+GIVES(0, seg6ext_mtu_hear) GIVES(0, seg6ext_is_own_address) GIVES(1, ipv6_chk_addr)
 
 /* Its callers expect every other register to be kept. */
 asm(".globl __sw_hweight64; __sw_hweight64: popcnt %rdi, %rax; ret");
@@ -143,8 +143,9 @@ void fuzz_init(void)
 	generic[0] = (long)&qdiscs;
 	fuzz_net.gen = (void *)generic;
 	sn.counters = counters;
-	must(!seg6ext_register(&seg6ext_core_feature) && !seg6ext_detnet_init() &&
-	     !seg6ext_tpi_init() && !seg6ext_ioam_init() && !seg6ext_usid_init());
+	must(!seg6ext_register(&seg6ext_core_feature) && !seg6ext_csid_init() &&
+	     !seg6ext_detnet_init() && !seg6ext_tpi_init() && !seg6ext_ioam_init() &&
+	     !seg6ext_usid_init());
 }
 
 /* NULL if the words are refused, which they must be with a reason. */
@@ -159,7 +160,7 @@ struct lwtunnel_state *fuzz_build(const struct seg6ext_lwt_ops *ops, const void 
 	refcount_set(&sn.refs, 1);
 	nest->nla_len = NLA_HDRLEN + len;
 	memcpy(nla_data(nest), words, len);
-	if (ops->claims(nest) && ops->build(&fuzz_net, nest, AF_INET6, &fib6, &lwt, &extack))
+	if (ops->build(&fuzz_net, nest, AF_INET6, &fib6, &lwt, &extack))
 		must(extack._msg);
 	free(nest);
 	return lwt;

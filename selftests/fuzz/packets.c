@@ -6,7 +6,7 @@
 #include <net/protocol.h>
 #include <net/seg6_hmac.h>
 
-#include "../../src/core/genl.h"
+#include "base/genl.h"
 #include "fuzz.h"
 
 #define HEADROOM	16
@@ -18,8 +18,6 @@ static struct rt6_info route;
 static struct inet6_dev idev;
 static u8 switches;
 
-DEFINE_PER_CPU(unsigned int, seg6ext_nesting);
-DEFINE_PER_CPU(struct seg6ext_cache_set *, seg6ext_cache);
 struct genl_family seg6ext_genl_family = { .n_mcgrps = 1 };
 typeof(inet6_protos) inet6_protos;
 
@@ -75,7 +73,8 @@ void sk_skb_reason_drop(struct sock *sk, struct sk_buff *skb, enum skb_drop_reas
 int seg6ext_decap(struct seg6ext_pkt *pkt, u8 proto, unsigned int offset)
 {
 	must(offset <= pkt->skb->len);
-	return ends(pkt->skb);
+	ends(pkt->skb);
+	return SEG6EXT_CONSUMED;
 }
 
 void icmp6_send(struct sk_buff *skb, u8 type, u8 code, __u32 info, const struct in6_addr *saddr,
@@ -97,11 +96,11 @@ int netlink_has_listeners(struct sock *sk, unsigned int group)
 	return 1;
 }
 
-void seg6ext_route_get(struct seg6ext_route *to, struct net *net, struct sk_buff *skb,
-		       const struct seg6ext_query *query)
+void seg6ext_route_find(struct seg6ext_route *to, struct seg6ext_net *sn, struct sk_buff *skb,
+			struct seg6ext_query *query)
 {
 	route.dst.error = switches & 4 ? -ENETUNREACH : 0;
-	*to = (struct seg6ext_route) { &route.dst, 1500 };
+	*to = (struct seg6ext_route) { &route.dst };
 }
 
 bool usid_table_get(const struct net *net, u64 name, struct in6_addr *sid)
@@ -174,12 +173,17 @@ static void sid_add(u32 action, u32 flavors, u32 variant)
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
-	static struct seg6ext_cache_set cache[1 << SEG6EXT_CACHE_SET_BITS];
+	static struct ipstats_mib mib;
+	static u32 metrics[RTAX_MAX];
 	static struct ipv6_devconf all = { .forwarding = 1 };
 	u32 bits, variant;
 
 	fuzz_init();
-	seg6ext_cache = cache;
+	fuzz_net.mib.ipv6_statistics = &mib;
+	idev.stats.ipv6 = &mib;
+	idev.cnf.mtu6 = 1500;
+	route.rt6i_idev = &idev;
+	route.dst._metrics = (unsigned long)metrics;
 	fuzz_net.ipv6.devconf_all = &all;
 	fuzz_dev.ip6_ptr = &idev;
 	route.dst.dev = &fuzz_dev;
@@ -202,6 +206,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct sk_buff skb = {
 		.dev = &fuzz_dev, .protocol = htons(ETH_P_IPV6), .mac_header = U16_MAX,
+		.skb_iif = LOOPBACK_IFINDEX + 1,
 		._skb_refdst = (unsigned long)&route.dst | SKB_DST_NOREF,
 	};
 	unsigned int linear;

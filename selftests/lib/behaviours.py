@@ -5,7 +5,8 @@ On a Router all of them send it out of port b, by the route to fc00::/16 or to f
 """
 import collections
 
-from .net import LAST, NEXT, SID
+from .ksft import eq
+from .net import LAST, NEXT, SID, Router
 from .packets import INNER6, LABELS, USIDS, bli_list, ip6, label, mark, srh, tlv, tpi
 
 # wrap(inner, **fields) makes the packet. adjacency and decapsulates say how it leaves.
@@ -52,3 +53,18 @@ def each(router, behaviours=SIDS + HEADS):
     for behaviour in behaviours:
         router.ip(f"route replace {behaviour.prefix} encap {behaviour.encap} dev b")
         yield behaviour
+
+
+def same_hooks_as_the_kernel():
+    """Whether nf_hooks_lwtunnel is on or off."""
+    seen = []
+    for sid, policy in (("End", ""), ("End flavors usp", "tag 0")):
+        r = Router()
+        r.sid(sid)
+        r.policy(f"encap segs {NEXT} {policy}")
+        counters = [r.nft_count(hook, "ip6 daddr fc00::/16", "ip6 daddr 2001:db8:b::/48")
+                    for hook in ("prerouting", "input", "forward", "output", "postrouting")]
+        r.socket().sendto(b"x", ("2001:db8:b::9", 9))
+        eq(len(r.read() + r.send(ip6(SID, srh([SID, NEXT, LAST]))) + r.send(INNER6)), 3)
+        seen.append([counter() for counter in counters])
+    eq(seen[1], seen[0])

@@ -16,7 +16,7 @@ HOP, IPIP, TCP_, UDP_, IPV6, ROUTING, FRAGMENT, ICMPV6, NONE, DEST, ETHERNET = (
 UNREACHABLE, TOO_BIG, TIME_EXCEEDED, PARAM_PROBLEM = 1, 2, 3, 4
 HMAC_FLAG, USIDS, LABELS = 0x08, 1, 2
 
-SOURCE = "fd00:a::2"
+SOURCE, TUNSRC = "fd00:a::2", "fd00:1::1"
 # Offsets in a packet whose SRH follows the IPv6 header.
 SEGMENTS_LEFT, FLAGS, LIST = 43, 45, 48
 
@@ -126,6 +126,11 @@ def hop(packet):
     header.ttl -= 1
     del header.chksum
     return bytes(header)
+
+
+def tunnel(dst, *headers, inner=None, src=TUNSRC, **fields):
+    """What a Router's head-end makes of a packet that it forwards; by default of udp6()."""
+    return ip6(dst, *headers, payload=hop(inner or INNER6), src=src, **fields)
 
 
 INNER6, INNER4 = udp6(), udp4()

@@ -56,7 +56,8 @@ static int shared(const struct seg6ext_request *request, struct lwtunnel_state *
 }
 
 /* A buffer that holds one nest, with what a dump of the state would show; or NULL. */
-static struct sk_buff *dump(const struct seg6ext_front *front, struct lwtunnel_state *lwt, gfp_t gfp)
+static struct sk_buff *dump(const struct seg6ext_front *front, struct lwtunnel_state *lwt,
+			    gfp_t gfp)
 {
 	const struct lwtunnel_encap_ops *ops = &front->ops;
 	struct sk_buff *skb = alloc_skb(nla_total_size(ops->get_encap_size(lwt)), gfp);

@@ -30,7 +30,7 @@ static inline bool seg6ext_is_sid(const struct dst_entry *dst)
 
 enum seg6ext_claim {
 	SEG6EXT_CLAIM_PLAIN,	/* the kernel's route, unless "ip sr serve" says all */
-	SEG6EXT_CLAIM_SHARED,	/* only the kernel's numbers: what the module refuses, it may take */
+	SEG6EXT_CLAIM_SHARED,	/* the kernel's numbers: it may take what the module refuses */
 	SEG6EXT_CLAIM_OWN,
 };
 

@@ -178,7 +178,8 @@ int seg6ext_lengths_check(const struct seg6ext_cfg *cfg, unsigned int lblen, uns
  */
 int seg6ext_device_check(const struct seg6ext_cfg *cfg, const struct fib6_config *fib6)
 {
-	if (fib6->fc_ifindex == LOOPBACK_IFINDEX && fib6->fc_metric && !(fib6->fc_flags & RTF_LOCAL))
+	if (fib6->fc_ifindex == LOOPBACK_IFINDEX && fib6->fc_metric &&
+	    !(fib6->fc_flags & RTF_LOCAL))
 		return seg6ext_refuse(cfg, "dev lo would make this route unreachable; name any other device");
 	return 0;
 }

@@ -73,8 +73,8 @@ static inline bool seg6ext_forwards(struct net *net, int iif)
 #ifdef CONFIG_IPV6_SEG6_HMAC
 #define seg6ext_hmac_required(idev)	READ_ONCE((idev)->cnf.seg6_require_hmac)
 #else
-#define seg6ext_hmac_required(idev)	-1
-#define seg6_hmac_info_lookup(net, key)	NULL
+#define seg6ext_hmac_required(...)	-1
+#define seg6_hmac_info_lookup(...)	NULL
 #define seg6_hmac_compute(...)		-EOPNOTSUPP
 #define seg6_push_hmac(...)		-EOPNOTSUPP
 #endif
@@ -86,7 +86,7 @@ static inline bool seg6ext_forwards(struct net *net, int iif)
 #endif
 
 #ifndef SEG6EXT_HAVE_MULTIPATH_HASH_SEED
-#define fib_multipath_hash_from_keys(net, keys)	flow_hash_from_keys(keys)
+#define fib_multipath_hash_from_keys(net, keys)	((void)(net), flow_hash_from_keys(keys))
 #endif
 
 /* The class of an IPv4 packet, as ip_route_input_noref() takes it. */

@@ -231,7 +231,7 @@ static void visit_all(struct sk_buff *skb, const struct seg6ext_sid *sid)
 		skb = pkt.skb;
 		sid = seg6ext_dst_sid(skb_dst(skb));
 		if (!sid || seg6ext_is_ipv4(skb) || (ret == SEG6EXT_ROUTED && seg6ext_nf_hooks())) {
-			/* Not dst_input(), which first tests for the functions that deliver locally. */
+			/* Not dst_input(), which first tests for local delivery. */
 			skb_dst(skb)->input(skb);
 			return;
 		}

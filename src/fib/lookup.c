@@ -22,7 +22,8 @@ static void in_table(struct seg6ext_lookup *lookup, u32 id, int oif)
 	forget(lookup);
 	lookup->table = fib6_get_table(lookup->net, id);
 	if (lookup->table)
-		lookup->rt = ip6_pol_route(lookup->net, lookup->table, oif, &lookup->fl6, lookup->skb,
+		lookup->rt = ip6_pol_route(lookup->net, lookup->table, oif, &lookup->fl6,
+					   lookup->skb,
 					   LOOKUP_FLAGS | (oif ? RT6_LOOKUP_F_IFACE : 0));
 }
 
@@ -49,7 +50,8 @@ static void by_rules(struct seg6ext_lookup *lookup)
 	forget(lookup);
 	if (fib6_has_custom_rules(net)) {
 		l3mdev_update_flow(net, flowi6_to_flowi(fl6));
-		fib_rules_lookup(net->ipv6.fib6_rules_ops, flowi6_to_flowi(fl6), LOOKUP_FLAGS, &arg);
+		fib_rules_lookup(net->ipv6.fib6_rules_ops, flowi6_to_flowi(fl6), LOOKUP_FLAGS,
+				 &arg);
 		lookup->rt = result.rt6 ?: lookup->rt;
 		return;
 	}
@@ -123,6 +125,11 @@ static bool is_specific(const struct seg6ext_lookup *lookup)
 	return !lookup->rt->dst.error && (f6i ? f6i->fib6_dst.plen : lookup->rt->rt6i_dst.plen);
 }
 
+static bool lacks_carrier(const struct dst_entry *dst)
+{
+	return !dst->lwtstate && !seg6ext_is_local(dst) && !netif_carrier_ok(dst->dev);
+}
+
 /* A default route knows nothing of a neighbour, and nor does a link without carrier. */
 static void neighbour(struct seg6ext_lookup *lookup, const struct seg6ext_key *key)
 {
@@ -140,9 +147,7 @@ static void neighbour(struct seg6ext_lookup *lookup, const struct seg6ext_key *k
 		    ipv6_chk_addr(lookup->net, &key->daddr, NULL, 0))
 			by_rules(lookup);
 	}
-	if (!lookup->rt->dst.error &&
-	    (!is_specific(lookup) || (!lookup->rt->dst.lwtstate && !seg6ext_is_local(&lookup->rt->dst) &&
-				      !netif_carrier_ok(lookup->rt->dst.dev))))
+	if (!lookup->rt->dst.error && (!is_specific(lookup) || lacks_carrier(&lookup->rt->dst)))
 		forget(lookup);
 }
 

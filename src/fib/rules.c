@@ -69,7 +69,8 @@ u64 seg6ext_flow_digest(struct net *net, struct sk_buff *skb, const struct seg6e
 	seg6ext_flow_fill(&fl6, net, skb, query);
 	return siphash_4u64(get_unaligned_be64(fl6.saddr.s6_addr),
 			    get_unaligned_be64(fl6.saddr.s6_addr + 8),
-			    (u64)fl6.flowi6_mark << 32 | ntohl(fl6.flowlabel & SEG6EXT_RULE_FLOWINFO),
+			    (u64)fl6.flowi6_mark << 32 |
+			    ntohl(fl6.flowlabel & SEG6EXT_RULE_FLOWINFO),
 			    (u64)fl6.flowi6_proto << 32 | (u32)ntohs(fl6.fl6_sport) << 16 |
 			    ntohs(fl6.fl6_dport), &secret);
 }

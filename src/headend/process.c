@@ -115,14 +115,15 @@ static int head_end(struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 	if (why)
 		return seg6ext_discard(tunnel->sn, skb, why);
 
-	/* A router's checks, which the kernel would make of the outer header. A frame is bridged. */
+	/* A router's checks; the kernel only gets to see the outer header. A frame is bridged. */
 	if (tunnel->forwarded && tunnel->policy->mode != SEG6EXT_MODE_L2) {
 		if ((ipv4 ? ip_hdr(skb)->ttl : ipv6_hdr(skb)->hop_limit) <= 1)
 			return seg6ext_bounce(tunnel->sn, skb, SEG6EXT_WHY(HOP_LIMIT),
 					      SEG6EXT_ICMP(ICMPV6_TIME_EXCEED));
 		if (!ipv4 && !seg6ext_is_routable6(&ipv6_hdr(skb)->saddr))
 			return seg6ext_bounce(tunnel->sn, skb, SEG6EXT_WHY(BAD_INNER),
-					      SEG6EXT_ICMP(ICMPV6_DEST_UNREACH, ICMPV6_NOT_NEIGHBOUR));
+					      SEG6EXT_ICMP(ICMPV6_DEST_UNREACH,
+							   ICMPV6_NOT_NEIGHBOUR));
 	}
 
 	why = seg6ext_tunnel_open(tunnel, skb);

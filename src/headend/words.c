@@ -38,7 +38,8 @@ static int segs_apply(struct seg6ext_plan *plan, const struct nlattr *nla)
 	const struct seg6_iptunnel_encap *tunnel = tunnel_attr(plan->cfg.attrs);
 	u32 mode;
 
-	if (!tunnel || seg6ext_is_private(tunnel->mode) != seg6ext_policy_is_private(plan->cfg.attrs))
+	if (!tunnel ||
+	    seg6ext_is_private(tunnel->mode) != seg6ext_policy_is_private(plan->cfg.attrs))
 		return seg6ext_refuse(&plan->cfg, "seg6ext words need SEG6EXT_PRIVATE in the mode");
 	mode = tunnel->mode & SEG6EXT_NUMBER_MASK;
 	if (mode >= ARRAY_SIZE(modes))

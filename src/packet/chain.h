@@ -48,7 +48,8 @@ static inline int seg6ext_srh_find(struct seg6ext_pkt *pkt)
 	struct sk_buff *skb = pkt->skb;
 	u8 type;
 
-	for (; seg6ext_may_precede_srh(type = skb->data[link], offset); link = offset, offset += len) {
+	for (; seg6ext_may_precede_srh(type = skb->data[link], offset);
+	     link = offset, offset += len) {
 		const struct ipv6_sr_hdr *srh;
 
 		len = ++headers <= SEG6EXT_MAX_HEADERS ? seg6ext_header_pull(skb, offset) : 0;

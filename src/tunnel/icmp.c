@@ -79,7 +79,8 @@ static void unwrap(struct seg6ext_net *sn, struct sk_buff *skb, struct seg6ext_i
 
 static void answer4(struct net *net, struct sk_buff *skb, struct seg6ext_icmp icmp)
 {
-	if (is_local(skb) && inet_addr_type_dev_table(net, skb->dev, ip_hdr(skb)->saddr) != RTN_LOCAL)
+	if (is_local(skb) &&
+	    inet_addr_type_dev_table(net, skb->dev, ip_hdr(skb)->saddr) != RTN_LOCAL)
 		return;
 	if ((!skb_valid_dst(skb) || skb_dst(skb)->ops->family != AF_INET) &&
 	    seg6ext_route4_blank(skb))
@@ -103,7 +104,8 @@ static void answer6(struct net *net, struct sk_buff *skb, struct seg6ext_icmp ic
 
 	if (is_local(skb) && !ipv6_chk_addr(net, &ip6h->saddr, skb->dev, 0))
 		return;
-	icmp6_send(skb, icmp.type, icmp.code, icmp.info, last_hop ? &ip6h->daddr : NULL, IP6CB(skb));
+	icmp6_send(skb, icmp.type, icmp.code, icmp.info, last_hop ? &ip6h->daddr : NULL,
+		   IP6CB(skb));
 }
 
 /**

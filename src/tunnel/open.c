@@ -79,7 +79,7 @@ static const struct seg6ext_counter *underlay_fault(const struct seg6ext_tunnel 
 	return why == SEG6EXT_WHY(NEXT_IS_LOCAL) && takes_srh(tunnel->route.found_in) ? NULL : why;
 }
 
-/* The least of what the way out leaves, the route's own mtu, and what routers further on have told. */
+/* The least of what the way out leaves, the route's own mtu, and what later routers have told. */
 static unsigned int room_find(const struct seg6ext_tunnel *tunnel, const struct sk_buff *skb)
 {
 	int room = seg6ext_route_mtu(tunnel->route.dst) - tunnel->policy->overhead;

@@ -35,7 +35,7 @@ static inline u64 bli_now(struct seg6ext_pkt *pkt)
 
 /* @left is microseconds to the deadline; the packet may leave @window earlier. */
 static inline void bli_schedule(const struct bli_type *type, struct sk_buff *skb, u32 now,
-					 s64 left, u32 window)
+				s64 left, u32 window)
 {
 	if (unlikely(left > DETNET_HORIZON))
 		bli_best_effort(type, skb, DETNET_C_BEYOND_HORIZON);
@@ -48,7 +48,7 @@ static inline void bli_schedule(const struct bli_type *type, struct sk_buff *skb
 
 /* @pkt may be NULL for a type that does not count hops. */
 static inline void bli_apply(const struct bli_type *type, struct sk_buff *skb, u32 value,
-				      struct seg6ext_pkt *pkt)
+			     struct seg6ext_pkt *pkt)
 {
 	if (type->type == SEG6EXT_BLI_LOCAL_BUDGET)
 		bli_schedule(type, skb, bli_now(pkt), value, DETNET_NO_HOLD);

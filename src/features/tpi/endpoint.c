@@ -66,7 +66,7 @@ static bool is_own(const struct seg6ext_pkt *pkt, u8 type)
 
 /* Narrows @rest, which starts empty, to the TLVs that are left to process. */
 static int tlvs_check(struct seg6ext_pkt *pkt, const struct tpi_conf *conf,
-				      struct seg6ext_tlv_walk *rest)
+		      struct seg6ext_tlv_walk *rest)
 {
 	u32 absent = U32_MAX, selected = U32_MAX;
 	struct seg6ext_tlv_walk walk;

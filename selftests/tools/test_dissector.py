@@ -14,7 +14,7 @@ from lib.ksft import eq
 from lib.net import LAST, NEXT, SID, Router
 from lib.packets import INNER6, USIDS, ip6, srh, tlv
 
-SCRIPT = pathlib.Path(__file__).resolve().parent.parent / "tools/wireshark/seg6ext.lua"
+SCRIPT = pathlib.Path(__file__).resolve().parents[2] / "tools/wireshark/seg6ext.lua"
 SEGS = f"{SID},{NEXT},{LAST}"
 BITS = {"False": "0", "True": "1"}      # as newer releases of tshark print them
 POLICIES = [

@@ -81,9 +81,24 @@ def test_usp_uncovers_a_second_srh():
     packet = ip6(SID, srh([SID]), srh([SID, NEXT]))
     r.sid("End flavors usp,usd")
     r.forwards(packet, ip6(NEXT, srh([SID, NEXT], 0), hlim=63))
-    r.sid("End flavors usd")
+
+
+def test_a_spent_srh_before_a_live_one():
+    r = router()
+    for flavors, left in (("tpi", [srh([SID, NEXT], 0)]), ("usd", [srh([SID, NEXT], 0)]),
+                          ("psp", [])):
+        r.sid(f"End flavors {flavors}")
+        r.forwards(ip6(SID, srh([SID]), srh([SID, NEXT])), ip6(NEXT, srh([SID]), *left, hlim=63))
+    r.sid("End.DT6 table 7 flavors tpi")
     with r.counts(segments_left=1):
-        r.points_at(packet, 64 + 3)
+        r.points_at(ip6(SID, srh([SID]), srh([SID, NEXT])), 64 + 3)
+
+
+def test_a_shift_reads_no_routing_header():
+    r = router()
+    r.sid("End flavors next-csid", f"{SID}/48")
+    home = (ROUTING, b"\2\2\1\0\0\0\0" + addr(LAST))
+    r.forwards(ip6("fc00:0:1:2::", home), ip6(NEXT, home, hlim=63))
 
 
 def test_usd_without_an_srh_and_at_any_hop_limit():
@@ -251,7 +266,7 @@ def test_binding():
     r.sid(f"End.B6.Encaps srh segs fc00:0:8::,{LAST} flavors next-csid", "fc00:0:1::/48")
 
     def bound(inner):
-        return ip6("fc00:0:8::", srh(["fc00:0:8::", LAST]), payload=inner, src="fd00:1::1", hlim=63)
+        return ip6("fc00:0:8::", srh(["fc00:0:8::", LAST]), payload=inner, src="fd00:1::1")
     r.forwards(ip6(SID, srh(PATH)), bound(ip6(NEXT, srh(PATH, 1), hlim=63)))
     r.forwards(ip6("fc00:0:1:2::"), bound(ip6(NEXT, hlim=63)))
     r.answers(ip6(SID, srh(PATH), payload=udp6(size=1300)), TOO_BIG, info=1420)

@@ -8,9 +8,9 @@ import random
 from lib import ksft
 from lib.ksft import eq
 from lib.net import LAST, NEXT, SID, Chain, Router
-from lib.packets import (FLAGS, HMAC_FLAG, ICMPV6, INNER6, LABELS, SEGMENTS_LEFT,
-                         TIME_EXCEEDED, UDP_, UNREACHABLE, USIDS, bli_list, echo, hop, ip6, label,
-                         mark, srh, tpi, udp4)
+from lib.packets import (FLAGS, HMAC_FLAG, ICMPV6, INNER6, LABELS, SEGMENTS_LEFT, TIME_EXCEEDED,
+                         UDP_, UNREACHABLE, USIDS, bli_list, echo, hop, ip6, label, mark, srh, tpi,
+                         tunnel, udp4)
 
 STITCH = "stitch fc00::/32"
 SHORT = [0x10000, 0x20000, 0x30000]
@@ -64,8 +64,8 @@ def test_expanding_undoes_compressing():
     r.ip(*[f"route add {sids[0]} encap seg6local action End flavors usid expand {method} dev b"
            for _, sids, _, method in cases])
     for (far, sids, entries, _), packet in zip(cases, packed):
-        eq(packet, ip6(sids[0], usids(1, entries), payload=ip6(far), src=HEAD, hlim=63))
-        r.forwards(packet, ip6(sids[1], usids(0, entries), payload=ip6(far), src=HEAD, hlim=62))
+        eq(packet, tunnel(sids[0], usids(1, entries), inner=ip6(far)))
+        r.forwards(packet, tunnel(sids[1], usids(0, entries), inner=ip6(far), hlim=63))
 
 
 def test_every_action():
@@ -80,7 +80,7 @@ def test_every_action():
     r.forwards(ip6(SID, usids(tlvs=bli_list(1, 2))),
                ip6(NEXT, usids(1, tlvs=bli_list(1, 2, left=1)), hlim=63), "c")
     r.sid(f"End.B6.Encaps srh segs {LAST} flavors usid expand {STITCH}")
-    r.forwards(arriving, ip6(LAST, srh([LAST]), payload=leaving, src=HEAD, hlim=63))
+    r.forwards(arriving, ip6(LAST, srh([LAST]), payload=leaving, src=HEAD))
 
     inner4 = udp4("10.0.12.9")
     for action, inner in (("End.DT6 table 7", INNER6), ("End.DX6 nh6 fd00:c::2", INNER6),
@@ -219,7 +219,7 @@ def test_dump_and_traffic_while_the_table_changes():
 
 def wraps(r, words, dst, *headers):
     r.policy(words)
-    r.forwards(INNER6, ip6(dst, *headers, src=HEAD, hlim=63))
+    r.forwards(INNER6, tunnel(dst, *headers))
 
 
 def test_head_end():
@@ -333,7 +333,7 @@ def test_eight_segments():
             header = srh([n << 16 | 1 for n in range(1, 9)], 7 - k,
                          flags=LABELS if method == "label" else USIDS)
             eq(1 + len(header[1]), 40)
-            eq(captured(), ip6(sids[k], header, payload=inner, src=HEAD, hlim=64 - hops), method)
+            eq(captured(), tunnel(sids[k], header, inner=inner, hlim=65 - hops), method)
         net[0].run(f"ping -c1 -W20 {net.far6}")
         net.tcp(net.far6, 50_000)
 

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The cached way out stays right: routes, links, rules, ECMP, VRFs and nexthop objects."""
 from lib import ksft
+from lib.behaviours import same_hooks_as_the_kernel
 from lib.ksft import eq
 from lib.net import LAST, NEXT, SID, Router
 from lib.packets import INNER4, INNER6, hop, ip6, srh, udp4, udp6
@@ -78,6 +79,41 @@ def test_policy_rules():
         r.run(f"ip -6 rule add {rule} lookup 7")
         eq([port(r), port(r, packet, ingress), port(r)], ["b", "c", "b"], rule)
         r.run(f"ip -6 rule del {rule} lookup 7")
+
+
+def test_rules_see_the_ports_of_an_inner_packet():
+    r = Router()
+    r.sid("End flavors usd")
+    r.ip("route add default via fd00:c::2 table 7", "route add default via 10.0.12.2 table 7")
+    for family, make in (("6", udp6), ("4", udp4)):
+        r.run(f"ip -{family} rule add ipproto udp sport 7 lookup 7")
+        eq([port(r, ip6(SID, payload=make(sport=n))) for n in (8, 7, 8)], ["b", "c", "b"])
+
+
+def test_a_shared_nexthop_object_does_not_tell_the_table():
+    for asked in ("", "route get 2001:db8:9::1", "route get 2001:db8:8::1 vrf vrf10"):
+        r = Router()
+        r.vrf("c")
+        r.ip("nexthop add id 1 via fd00:c::2 dev c", "route add ::/0 nhid 1 table 10",
+             "route add 2001:db8:9::/48 nhid 1", asked,
+             f"route add 2001:db8:b::/48 encap seg6 mode encap segs {NEXT} tag 1 dev b table 10")
+        eq(port(r, INNER6, "c"), "b", asked)
+
+
+def test_a_group_of_policies_over_two_paths_uses_all_four_ways():
+    r = Router()
+    r.sysctl("ipv6.fib_multipath_hash_policy=1")
+    r.run("unshare -m sh -c 'mount -t sysfs sys /sys; "
+          "echo 1 >/sys/class/net/a/queues/rx-0/rps_cpus'")
+    r.run("ip -6 -batch -", "".join(f"nexthop add id {n} encap seg6 mode encap segs {NEXT} tag {n} "
+                                    "dev b\n" for n in (1, 2)))
+    r.ip("nexthop add id 3 group 1/2", "route add 2001:db8:9::/48 nhid 3",
+         f"route add {NEXT} nexthop via fd00:b::2 nexthop via fd00:c::2")
+    left = []
+    for n in range(128):
+        r.write(udp6("2001:db8:9::1", sport=n))
+    ksft.wait_for(lambda: left.extend(r.read()) or len(left) == 128, "the packets")
+    eq({(each, out[47]) for each, out in left}, {("b", 1), ("b", 2), ("c", 1), ("c", 2)})
 
 
 def test_source_routes():
@@ -159,20 +195,7 @@ def test_usd_into_a_vrf():
 
 
 def test_netfilter_sees_what_it_sees_of_the_kernels_routes():
-    """nf_hooks_lwtunnel cannot be turned off again, so this tests the state that it finds;
-    test_zhooks.py turns it on and calls this again.
-    """
-    seen = []
-    for sid, policy in (("End", ""), ("End flavors usp", "tag 0")):
-        r = Router()
-        r.sid(sid)
-        r.policy(f"encap segs {NEXT} {policy}")
-        counters = [r.nft_count(hook, "ip6 daddr fc00::/16", "ip6 daddr 2001:db8:b::/48")
-                    for hook in ("prerouting", "input", "forward", "output", "postrouting")]
-        r.socket().sendto(b"x", ("2001:db8:b::9", 9))
-        eq(len(r.read() + r.send(PACKET) + r.send(INNER6)), 3)
-        seen.append([counter() for counter in counters])
-    eq(seen[1], seen[0])
+    same_hooks_as_the_kernel()
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from lib import ksft, module
 from lib.ksft import eq
 from lib.net import LAST, NEXT, SID, Chain, Router
 from lib.packets import (DEST, INNER6, LIST, TIME_EXCEEDED, bli_list, bli_option, bli_shared, hop,
-                         ip6, options, srh, tlv)
+                         ip6, options, srh, tlv, tunnel)
 
 PATH = [SID, NEXT, LAST]
 SEGS = ",".join(PATH)
@@ -91,7 +91,7 @@ def test_head_end_writes_each_carrier():
         for mode, segs, header in (("encap", SEGS, srh(PATH, tlvs=tlvs)),
                                    ("encap.red", SID, srh([SID], tlvs=tlvs))):
             r.policy(f"{mode} segs {segs} {words}")
-            r.forwards(INNER6, ip6(SID, *before, header, src="fd00:1::1", hlim=63))
+            r.forwards(INNER6, tunnel(SID, *before, header))
 
 
 def test_head_end_stamps_each_packet():
@@ -104,8 +104,7 @@ def test_head_end_stamps_each_packet():
         now = (struct.unpack_from("!I", out, 44)[0] - 5000) % 2**32
         assert (now - before) % 2**32 <= took
         tlvs = bli_list((now + 1000) % 2**32, 7, (now + 3000) % 2**32)
-        eq(out, ip6(SID, bli_option((now + 5000) % 2**32), srh(PATH, tlvs=tlvs), src="fd00:1::1",
-                    hlim=63))
+        eq(out, tunnel(SID, bli_option((now + 5000) % 2**32), srh(PATH, tlvs=tlvs)))
 
 
 def test_what_cannot_be_kept_goes_as_best_effort():
@@ -180,9 +179,8 @@ def test_codepoints():
 
     r.sid(f"{BLI} priority")
     r.policy(f"encap segs {SEGS} tlv bli-list 1,2 doh bli-shared 3")
-    r.forwards(INNER6, ip6(NEXT, options(DEST, b"\x1f\4\0\0\0\3"),
-                           srh(PATH, 1, tlvs=b"\xc8" + bli_list(1, 2, left=1)[1:]),
-                           src="fd00:1::1", hlim=63))
+    r.forwards(INNER6, tunnel(NEXT, options(DEST, b"\x1f\4\0\0\0\3"),
+                              srh(PATH, 1, tlvs=b"\xc8" + bli_list(1, 2, left=1)[1:])))
 
 
 def test_qdisc_settings_and_child():

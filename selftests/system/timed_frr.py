@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Beside an unpatched FRR, in the network that demo/frr/network.sh draws."""
 import json
+import os
 import pathlib
 import shutil
 import socket
@@ -16,7 +17,7 @@ from lib.packets import ip6, srh
 from lib.routes import EXAMPLES, prepare
 
 NEEDS_ICOUNT = True
-FRR = pathlib.Path(__file__).resolve().parent.parent / "demo/frr"
+FRR = pathlib.Path(__file__).resolve().parents[2] / "demo/frr"
 ROUTERS = ("pe1", "p1", "p2", "pe2")
 PLAIN, TIMED = ("10.0.2.2", "fd00:2::2"), ("10.0.3.2", "fd00:3::2")
 # Our SIDs, and the router, link and neighbour of each.
@@ -25,9 +26,9 @@ HOPS = {"fcbb:bb00:1:fe80::": ("pe1", "p1", "fe80::2"),
 BUDGET, STACK = 2000, 500 * ksft.PATIENCE
 
 
-def network(*words):
+def network(*words, serve="all"):
     return subprocess.run([FRR / "network.sh", *words], check=True, text=True,
-                          stdout=subprocess.PIPE).stdout
+                          stdout=subprocess.PIPE, env={**os.environ, "SERVE": serve}).stdout
 
 
 def eventually(condition, what):
@@ -85,7 +86,7 @@ def budget_is_kept(nodes):
         events += load.flooding(nodes[router], target, 0.5)
     load.play(events)
     sent = [nodes[router].json(f"tc -s qdisc show dev {link} root")[0]["packets"]
-               for router, link, _ in HOPS.values()]
+            for router, link, _ in HOPS.values()]
     time.sleep(2)
     assert min(sent) > 700, f"the links were not flooded: {sent}"
     for sink in sinks:
@@ -96,11 +97,10 @@ def budget_is_kept(nodes):
 
 def test_a_vpn_and_a_policy_through_a_flood():
     ksft.defer(network, "down")
-    network("up")
+    network("up", serve="own")
     nodes = {name: Named(name) for name in ("ce1", "ce2", *ROUTERS)}
     load.roomy(nodes["ce2"])    # timestamps start some time after a socket first asks
     vpn_works(nodes, PLAIN + TIMED)
-    both_paths_are_used(nodes)
     with nodes["pe2"].counts(upper_layer=1):    # so FRR's own SID is served by the module
         nodes["pe1"].socket().sendto(b"x", ("fcbb:bb00:4:fe00::", 9))
 
@@ -117,8 +117,13 @@ def test_a_vpn_and_a_policy_through_a_flood():
     budget_is_kept(nodes)
     network("stop", ROUTERS[-1])
     eq(our_routes(nodes), ours)
+    for router in ROUTERS:
+        nodes[router].ip("sr serve all")
     network("start", *ROUTERS)
     vpn_works(nodes, PLAIN + TIMED)
+    both_paths_are_used(nodes)      # the kernel's head-end would pin them to one
+    with nodes["pe1"].counts(hop_limit=1):
+        assert "Time to live" in nodes["ce1"].attempt(f"ping -c1 -W9 -t1 {PLAIN[0]}").stdout
     budget_is_kept(nodes)
     eq(our_routes(nodes), ours)
 

@@ -8,7 +8,7 @@ from lib import ksft
 from lib.ksft import eq
 from lib.net import LAST, NEXT, SID, Router
 from lib.packets import (ETHERNET, HOP, INNER4, INNER6, TIME_EXCEEDED, TOO_BIG, UDP_, UNREACHABLE,
-                         ip6, options, signed, srh, udp4, udp6)
+                         hop, ip6, options, signed, srh, tunnel, udp4, udp6)
 from scapy.layers.inet import IP, defragment
 from scapy.layers.inet6 import IPv6, defragment6
 
@@ -18,8 +18,18 @@ TUNSRC, SERVICE = "fd00:1::1", "fc00:0:3::100"
 MODES = ("encap", "encap.red", "l2encap", "l2encap.red", "inline")
 
 
-def outer(*headers, dst=SID, hlim=63, **fields):
-    return ip6(dst, *headers, src=TUNSRC, hlim=hlim, **fields)
+def outer(*headers, dst=SID, **fields):
+    return tunnel(dst, *headers, **fields)
+
+
+def but_for_the_corrections(packet):
+    """Without the class, and without the hop limits and the checksum that covers one."""
+    packet = bytearray(packet)
+    inner = 40 + (8 + 8 * packet[41] if packet[6] == 43 else 0)
+    packet[0:2], packet[7] = (0, packet[1] & 15), 0
+    for at in {4: (8, 10, 11), 41: (7,)}.get(packet[40 if packet[6] == 43 else 6], ()):
+        packet[inner + at] = 0
+    return bytes(packet)
 
 
 def both_families(r, words):
@@ -48,7 +58,7 @@ def test_same_bytes_as_the_kernel():
                 if "l2" not in words:
                     local.send(b"local")
                     sent += r.read()
-                seen.append(sent)
+                seen.append([(port, but_for_the_corrections(out)) for port, out in sent])
             assert seen[0]
             eq(seen[1], seen[0], f"{words}, seg6_flowlabel={label}")
 
@@ -56,12 +66,12 @@ def test_same_bytes_as_the_kernel():
 def test_modes():
     r = Router()
     for inner in (INNER6, INNER4):
-        frame = {"payload": r.frame(inner), "proto": ETHERNET}
+        frame = {"payload": r.frame(inner), "proto": ETHERNET, "src": TUNSRC}
         for mode, expected in {
-            "encap": outer(srh(PATH, tag=0x1234), payload=inner),
-            "encap.red": outer(srh(PATH[1:], 2, tag=0x1234), payload=inner),
-            "l2encap": outer(srh(PATH, tag=0x1234), **frame),
-            "l2encap.red": outer(srh(PATH[1:], 2, tag=0x1234), **frame),
+            "encap": outer(srh(PATH, tag=0x1234), inner=inner),
+            "encap.red": outer(srh(PATH[1:], 2, tag=0x1234), inner=inner),
+            "l2encap": ip6(SID, srh(PATH, tag=0x1234), **frame),
+            "l2encap.red": ip6(SID, srh(PATH[1:], 2, tag=0x1234), **frame),
         }.items():
             both_families(r, f"{mode} segs {SEGS} tag 0x1234")
             r.forwards(inner, expected)
@@ -99,7 +109,7 @@ def test_reduced_mode_omits_an_srh_with_nothing_to_say():
 
 def test_longest_lists():
     r = Router()
-    r.ip("link set dev b mtu 9000")
+    r.ip("link set dev b mtu 9000", "sr serve all")
     path = [f"fc00:ffff:ffff:ffff:ffff:ffff:ffff:{n:x}" for n in range(0x1000, 0x1080)]
     for words, header in ((f"encap segs {','.join(path[:127])}", srh(path[:127])),
                           (f"encap tag 1 segs {','.join(path[:127])}", srh(path[:127], tag=1)),
@@ -139,8 +149,9 @@ def test_fragments_go_inside_the_tunnel():
     both_families(r, f"encap segs {SEGS} tag 1")
     big = udp4(size=1472)
     pieces = [out for _, out in r.send(big)]
-    eq([bytes(each) for each in defragment([IP(piece[96:]) for piece in pieces])], [big])
-    eq(pieces, [outer(srh(PATH, tag=1), payload=piece[96:]) for piece in pieces])
+    eq([bytes(each) for each in defragment([IP(piece[96:]) for piece in pieces])],
+       [hop(big)])
+    eq(pieces, [ip6(SID, srh(PATH, tag=1), payload=piece[96:], src=TUNSRC) for piece in pieces])
 
     data = bytes(range(250)) * 12
     r.socket().sendto(data, ("2001:db8:b::9", 9))
@@ -202,7 +213,7 @@ def test_tunsrc_and_lookup():
     with r.counts(no_route=1):
         r.answers(INNER6, UNREACHABLE)
     r.ip("route add default via fd00:c::2 table 7")
-    r.forwards(INNER6, ip6(NEXT, srh([NEXT]), src="fd00:7::7", hlim=63), "c")
+    r.forwards(INNER6, tunnel(NEXT, srh([NEXT]), src="fd00:7::7"), "c")
     for words in (f"inline segs {NEXT} tunsrc fd00:7::7", f"encap segs {NEXT} tunsrc ::1"):
         r.refuses(f"ip -6 route add {SID} encap seg6 mode {words} tag 1 dev b", "tunsrc")
 
@@ -211,7 +222,7 @@ def test_source_address_without_tunsrc():
     r = Router()
     r.ip("sr tunsrc set ::")
     r.policy(f"encap segs {SEGS} tag 1")
-    r.forwards(INNER6, ip6(SID, srh(PATH, tag=1), src="fd00:b::1", hlim=63))
+    r.forwards(INNER6, tunnel(SID, srh(PATH, tag=1), src="fd00:b::1"))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import struct
 from lib import ksft
 from lib.ksft import eq, wait_for
 from lib.net import LAST, NEXT, PEER_MAC, ROUTER_MAC, SID, Chain, Namespace, Router
-from lib.packets import INNER4, UDP_, ip6, srh, udp6
+from lib.packets import INNER4, UDP_, hop, ip6, srh, tunnel, udp6
 from scapy.layers.inet import IP, TCP
 from scapy.layers.inet6 import IPv6
 
@@ -133,8 +133,7 @@ def test_every_packet_of_a_fraglist():
         eq(send(), [("b", expected)] * 3, words)
     sender.ip("route del 2001:db8:b::/48")
     r.policy(f"encap segs {NEXT} tag 1")
-    eq(send(), [("b", ip6(NEXT, srh([NEXT], tag=1), payload=udp6(size=1000), hlim=63,
-                          src="fd00:1::1"))] * 3)
+    eq(send(), [("b", tunnel(NEXT, srh([NEXT], tag=1), inner=udp6(size=1000)))] * 3)
 
 
 def test_a_fraglist_leaves_no_backlog_above_detnet():
@@ -166,7 +165,8 @@ def test_big_tcp_is_decapsulated_where_the_kernel_forwards_it():
                              (IPv6(src="2001:db8:a::9", dst="2001:db8:b::9", plen=0), 4)):
         packet = bytes(header / TCP(flags="A") / bytes(2000))
         vnet = struct.pack("BBHHHH", 1, gso_type, 34 + len(header), 1000, 14 + len(header), 16)
-        eq(r.send(packet, vnet=vnet), plain.send(packet, vnet=vnet))
+        # Each end of a tunnel is a hop.
+        eq(r.send(packet, vnet=vnet), plain.send(hop(packet), vnet=vnet))
 
 
 def test_ping_and_traceroute():

@@ -13,7 +13,7 @@ from lib.net import NEXT, SID, Router
 from lib.packets import INNER6, bli_option, hop, ip6, srh
 from lib.policyd import Daemon
 
-PAGE = pathlib.Path(__file__).resolve().parent.parent / "docs/security.md"
+PAGE = pathlib.Path(__file__).resolve().parents[2] / "docs/security.md"
 NOBODY = "setpriv --reuid=65534 --regid=65534 --clear-groups"
 CHANGES = [f"ip -6 route add {SID} encap seg6local action End flavors tpi dev b",
            "ip sr codepoint set ioam 99", "ip sr report set rate 1", f"ip sr usid add 1 sid {SID}",

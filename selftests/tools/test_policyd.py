@@ -10,7 +10,7 @@ from lib.bgp import (attribute, binding, color, n_flag, no_policy, no_vpn, polic
                      segment, segments, service, sub_tlv, target, vpn)
 from lib.ksft import eq, wait_for
 from lib.net import Router
-from lib.packets import ip6, srh, text, udp4, udp6
+from lib.packets import ip6, srh, text, tunnel, udp4, udp6
 from lib.policyd import ONLY_NET_ADMIN, Daemon
 
 P1, P2, P3, PE, VPN = "fc00:3::3", "fc00:4::4", "fc00:6::6", "fc00:5::5", "fc00:5::100"
@@ -46,7 +46,7 @@ def test_n_flag():
                         (sub_tlv(126, b"\xef\xff"), [P1, P2, VPN]), (b"", [P1, P2, PE, VPN])):
         d.hear(policy(7, PE, flags, binding(BSID), LIST))
         for inner in (udp4("10.9.0.1"), udp6("2001:db8:9::1")):
-            r.forwards(inner, ip6(P1, srh(sids), payload=inner, src="fd00:1::1", hlim=63))
+            r.forwards(inner, tunnel(P1, srh(sids), inner=inner))
         eq(path(r, ip6(BSID, srh([BSID, P3])), "c"), [P1, P2, PE], "by the binding SID")
     d.hear(no_policy(7, PE))
     eq(path(r), [VPN])

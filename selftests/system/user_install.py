@@ -10,7 +10,7 @@ from lib import ksft
 from lib.ksft import eq
 
 USER_SPACE_ONLY = True
-TOP = pathlib.Path(__file__).resolve().parent.parent
+TOP = pathlib.Path(__file__).resolve().parents[2]
 KERNEL = TOP / "build/kernels/6.12"
 VERSION = (TOP / "VERSION").read_text().strip()
 FEATURES = ["detnet", "tpi", "ioam", "usid"]
@@ -114,10 +114,21 @@ def test_no_feature_needs_another():
     built = TOP / "build/module/6.12/src"
     shell("make build/kernels/6.12/release && scripts/build-module.sh 6.12")
     for feature in FEATURES:
-        others = " ".join(f"{each}/*.o" for each in ["core"] + FEATURES if each != feature)
-        own = symbols(f"{feature}/*.o", "defined")
+        others = " ".join(str(each) for each in built.glob("*/**/*.o")
+                          if each.parent.name != feature)
+        own = symbols(f"features/{feature}/*.o", "defined")
         assert f"seg6ext_{feature}_init" in own
         eq(own & symbols(others, "undefined"), set(), feature)
+
+
+def test_an_include_that_points_up_or_sideways_is_found():
+    tree = unpack()
+    for file, header in (("fib/route.c", '"tunnel/push.h"'), ("base/words.c", "<fib/route.h>"),
+                         ("features/tpi/head.c", '"../ioam/ioam.h"'),
+                         ("features/tpi/tpi.h", '"endpoint/sid.h"')):
+        with open(tree / "src" / file, "a") as source:
+            source.write(f"#include {header}\n")
+        assert file in shell("scripts/check-layers.sh", tree, check=False)
 
 
 def test_a_missing_option_is_named():
@@ -126,6 +137,15 @@ def test_a_missing_option_is_named():
     assert "needs a kernel with CONFIG_KALLSYMS_ALL" in shell(
         f"make KDIR={KERNEL}/build KCFLAGS='-include {tree}/lacking.h'", tree, check=False)
     assert "no kernel headers" in shell("make KDIR=/nowhere", tree, check=False)
+
+
+def test_a_kernel_without_hmac():
+    tree = unpack()
+    (tree / "lacking.h").write_text("#include <linux/kconfig.h>\n#undef CONFIG_IPV6_SEG6_HMAC\n")
+    output = shell(f"make -j2 KDIR={KERNEL}/build KCFLAGS='-include {tree}/lacking.h' {BARE}", tree)
+    assert "warning" not in output, output
+    assert "hmac" not in shell("nm -u seg6ext.ko", tree)
+    assert b"hmac needs a kernel with CONFIG_IPV6_SEG6_HMAC" in (tree / "seg6ext.ko").read_bytes()
 
 
 def test_one_version():

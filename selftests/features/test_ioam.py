@@ -13,7 +13,7 @@ from lib.ksft import eq
 from lib.monitor import Monitor
 from lib.net import LAST, NEXT, Chain, Router
 from lib.packets import (INNER4, INNER6, LIST, UNREACHABLE, hop, ip6, signed, slot, srh, tlv, tpi,
-                         udp4)
+                         tunnel, udp4)
 
 ONES = 2**64 - 1
 LOCATOR = "fc00:0:1::/48"
@@ -42,7 +42,7 @@ def at_the_source(r, sid, words=""):
     r.policy(f"encap segs {sid},{LAST} ioam {words}")
     [(_, out)] = r.send(INNER6)
     [data] = struct.unpack_from("!Q", out, LIST + 24)
-    eq(out, ip6(sid, srh([slot(sid, data), LAST]), src="fd00:1::1", hlim=63))
+    eq(out, tunnel(sid, srh([slot(sid, data), LAST])))
     return data
 
 
@@ -144,8 +144,7 @@ def test_tpi_narrows_recording():
     eq(recorded(r, variant(2), before=tpi((1, 0b10)) + selector + b"\x09\x09"), 6)
 
     r.policy(f"encap segs {NEXT},{LAST} ioam tlv ioam tpi 2=1")
-    r.forwards(INNER6, ip6(NEXT, srh([NEXT, LAST], tlvs=tpi((0, 1)) + tlv(126)), src="fd00:1::1",
-                           hlim=63))
+    r.forwards(INNER6, tunnel(NEXT, srh([NEXT, LAST], tlvs=tpi((0, 1)) + tlv(126))))
 
 
 def test_end_flag():
@@ -222,9 +221,9 @@ def test_the_illustration_of_the_draft():
     net.inject(inner)
     first, second = into_n2(), into_n3()
     t2, t1 = struct.unpack_from("!8xQ8xQ", second, LIST)
-    eq(first, ip6(n2, srh([slot(n2, t1), n3]), payload=inner, src="fd00:b1::", hlim=63))
+    eq(first, tunnel(n2, srh([slot(n2, t1), n3]), inner=inner, src="fd00:b1::"))
     eq(second, ip6(n3, srh([slot(n2, t1), slot(n3, t2)], 0), payload=inner, src="fd00:b1::",
-                   hlim=62))
+                   hlim=63))
     eq(sink.recv(100), b"x" * 16)
     times = [tuple(map(int, each["timestamp"].split("."))) for each in monitor.next()["hops"]]
     eq(times[:2], [divmod(t1, 2**32), divmod(t2, 2**32)])

@@ -9,7 +9,7 @@ from lib.ksft import eq
 from lib.module import load, unload
 from lib.net import Namespace
 
-TOP = pathlib.Path(__file__).resolve().parent.parent
+TOP = pathlib.Path(__file__).resolve().parents[2]
 PAGES = [TOP / "README.md", *sorted(TOP.glob("docs/*.md"))]
 # An indented line, perhaps behind a node's prompt. A synopsis has brackets, or capitals.
 COMMAND = re.compile(r"^    (?:\w+ *# )?((?:ip|tc|nft) .*)", re.M)

@@ -8,7 +8,7 @@ from lib.ksft import eq
 from lib.monitor import Monitor
 from lib.net import LAST, NEXT, SID, Chain, Router, flood
 from lib.packets import (HMAC_FLAG, INNER4, INNER6, LIST, bli_list, bli_shared, hop, ip6, mark,
-                         signed, srh, tlv, tpi, udp6)
+                         signed, srh, tlv, tpi, tunnel, udp6)
 
 PATH = [SID, NEXT, LAST]
 SEGS = ",".join(PATH)
@@ -48,8 +48,8 @@ def test_the_illustration_of_the_draft():
         net.inject(inner)
         for n, capture in enumerate(captures):
             indicator = bytes.fromhex("fc060101000c0303" if n < 2 else "fc060100000c0303")
-            eq(capture(), ip6(sids[n], srh(sids, 4 - n, tlvs=indicator + others), payload=inner,
-                              src="fd00:1::1", hlim=63 - n), f"into node {n + 2}")
+            eq(capture(), tunnel(sids[n], srh(sids, 4 - n, tlvs=indicator + others), inner=inner,
+                                 hlim=64 - n), f"into node {n + 2}")
         eq(sink.recv(100), b"x" * 16)
         for n, first in ((3, 1), (6, 3)):
             eq([monitors[n].next("sid", "type", "value") for _ in range(2)],
@@ -183,7 +183,7 @@ def test_head_end():
          signed(PATH, tlvs=tpi((1, 0x101), width=2) + tlv(9) * 8, src="fd00:1::1")),
     ):
         r.policy(words)
-        r.forwards(INNER6, ip6(SID, header, src="fd00:1::1", hlim=63))
+        r.forwards(INNER6, tunnel(SID, header))
 
     r.policy(f"encap segs {SEGS} tlv bli-shared +0 tpi 1=1")
     [(_, out)] = r.send(INNER6)

@@ -17,7 +17,7 @@ from lib.net import Chain, Namespace
 from lib.packets import ICMPV6, IPIP, ROUTING, text
 from lib.policyd import Daemon
 
-SAMPLE = pathlib.Path(__file__).resolve().parent.parent / "tools/policyd/gobgpd.conf"
+SAMPLE = pathlib.Path(__file__).resolve().parents[2] / "tools/policyd/gobgpd.conf"
 LIST = ["3::3", "4::4", "5::5"]
 ROUTE = bgp.vpn("10.0.4.0/24", "5::5", "5::100", bgp.color(7))
 

@@ -1,17 +1,18 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""With nf_hooks_lwtunnel on. That lasts until the next boot, so this file sorts last."""
+"""With nf_hooks_lwtunnel on. That lasts until the next boot."""
 import contextlib
 import pathlib
 import socket
 import struct
 
-import test_end
-import test_routing
 from lib import ksft, module, netlink
-from lib.behaviours import HEADS, SIDS, each
+from lib.behaviours import HEADS, SIDS, each, same_hooks_as_the_kernel
 from lib.ksft import eq
-from lib.net import Router
+from lib.net import SID, Router
+from lib.packets import ICMPV6, echo, hop, ip6, udp4
+
+LEAVES_TRACES = True
 
 
 def hooks_on():
@@ -21,12 +22,27 @@ def hooks_on():
 
 def test_same_hooks_as_the_kernel():
     hooks_on()
-    test_routing.test_netfilter_sees_what_it_sees_of_the_kernels_routes()
+    same_hooks_as_the_kernel()
 
 
-def test_ping():
+def test_a_ping_passes_the_input_chain_once():
     hooks_on()
-    test_end.test_ping()
+    r, ping = Router(), ip6(SID, payload=echo(SID), proto=ICMPV6)
+    seen = r.nft_count("input", f"ip6 daddr {SID}")
+    for n, b in enumerate(each(r, SIDS), 1):
+        eq(([(port, out[40]) for port, out in r.send(ping)], seen()), ([("a", 129)], [n]), b.encap)
+
+
+def test_nat_behind_every_decapsulation():
+    hooks_on()
+    r = Router()
+    r.run("nft -f -", "table ip t { chain c { type nat hook postrouting priority 100\n"
+          "oifname b masquerade; }; }")
+    for port, words in enumerate(("End.DX4 nh4 10.0.11.9", "End flavors usd",
+                                  "End.T table 254 flavors usd", "End.X nh6 fd00:b::2 flavors usd",
+                                  "End.DX4 nh4 10.0.11.2 flavors tpi"), 2000):
+        r.sid(words)
+        r.forwards(ip6(SID, payload=udp4(sport=port)), hop(udp4(src="10.0.11.1", sport=port)))
 
 
 class Queue:
