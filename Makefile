@@ -75,7 +75,7 @@ fuzz: deps-fuzz deps-tools build/kernels/6.12/release
 	@$(MAKE) -s -j$$(nproc) -C selftests/fuzz
 	@selftests/fuzz/run.sh $(FUZZ_RUNS) $(FUZZERS)
 
-bench: guest-$(KERNEL) build/bench/inject
+bench: guest-$(KERNEL)
 	@GUEST_TIMEOUT=$${GUEST_TIMEOUT:-7200} scripts/guest.sh \
 		$(if $(filter pps,$(BENCHES)),,--icount) $(KERNEL) bench/run.py $(BENCHES)
 
@@ -107,10 +107,6 @@ build/frr: scripts/fetch-frr.sh
 
 build/linux-source:
 	@scripts/fetch-source.sh
-
-build/bench/inject: bench/inject.c
-	@mkdir -p $(@D)
-	@$(CC) -O2 -Wall -Wextra -Werror -o $@ $<
 
 clean:
 	rm -rf build/module build/iproute2 build/tools build/bench build/fuzz build/deb build/out

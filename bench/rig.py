@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """One router, fed through a tap and emptied into a dummy device."""
+import contextlib
+import os
 import pathlib
-import struct
-import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 TOP = pathlib.Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(TOP / "selftests"))
@@ -16,7 +17,9 @@ from lib.policyd import Daemon  # noqa: E402
 
 __all__ = ["Daemon", "bgp", "ksft", "load", "module", "packets", "Namespace"]
 
-FLOWS, NEXT_SIDS, ROUNDS, REPEATS = 256, 64, 4, 6
+T = TypeVar("T")
+
+FLOWS, NEXT_SIDS, SAMPLE, REPEATS = 256, 64, 1024, 6
 NEIGHBOUR = "fd00:d::2"
 
 
@@ -27,6 +30,11 @@ def next_sid(flow: int) -> str:
 def flows(make: Callable[[int, str], bytes]) -> list[bytes]:
     """make(flow, source address) gives one flow's packet."""
     return [make(flow, f"fd00:a::{0x100 + flow:x}") for flow in range(FLOWS)]
+
+
+def sample(frames: list[bytes]) -> list[bytes]:
+    """Enough rounds of them for one measurement."""
+    return frames * max(1, SAMPLE // len(frames))
 
 
 def timed(work: Callable[[], object]) -> int:
@@ -50,29 +58,52 @@ class Rig(Router):
                 *[f"route add {next_sid(n)}/48 via {NEIGHBOUR}" for n in range(NEXT_SIDS)])
         self.ip("ioam namespace add 1")
         self.sysctl("ipv6.conf.a.ioam6_enabled=1")
+        self.offered = 0
 
     def sent(self) -> int:
         return int(self.json("ip -s link show out")[0]["stats64"]["tx"]["packets"])
 
-    def inject(self, frames: Sequence[bytes]) -> float:
-        fd = self.taps["a"]
-        return min(float(subprocess.run(
-            [TOP / "build/bench/inject", str(fd), str(ROUNDS)], pass_fds=[fd], check=True,
-            input=b"".join(struct.pack("H", len(frame)) + frame for frame in frames),
-            stdout=subprocess.PIPE).stdout) for _ in range(REPEATS))
+    @contextlib.contextmanager
+    def lossless(self) -> Iterator[None]:
+        """A packet that is lost would look cheap, so all that are offered must leave."""
+        before = self.offered - self.sent()
+        yield
+        missing = self.offered - self.sent() - before
+        if missing > 0:
+            dropped = {name: count for name, count in self.stats().items() if count}
+            raise RuntimeError(f"{missing} packets did not leave: {dropped}")
+
+    @classmethod
+    def framed(cls, traffic: Sequence[bytes]) -> list[bytes]:
+        ethernet = cls.frame(traffic[0])[:14]
+        return [ethernet + packet for packet in traffic]
+
+    def inject(self, frames: Sequence[bytes]) -> int:
+        """Starts no program: the clock leaps ahead whenever the guest waits for a file."""
+        fd, start = self.taps["a"], time.monotonic_ns()
+        for frame in frames:
+            os.write(fd, frame)
+        self.offered += len(frames)
+        return time.monotonic_ns() - start
+
+    def warm(self, frames: Sequence[bytes]) -> None:
+        """A work item makes the route cache's table, and may have to enlarge it three times."""
+        for _ in range(5):
+            self.inject(frames)
+            time.sleep(0.03)
+
+    def when_ready(self, frames: Sequence[bytes], measure: Callable[[], T]) -> T:
+        self.warm(frames)
+        return measure()
 
     def cost(self, traffic: Sequence[bytes]) -> float:
         """Instructions for each packet, less those of writing it to the tap.
 
-        Those are what the same frame costs when no protocol takes it. A packet
-        that is lost would look cheap, so none may be.
+        Those are what the same frame costs when no protocol takes it.
         """
-        frames = [self.frame(packet) for packet in traffic]
-        harness = self.inject([frame[:12] + b"\x88\xb5" + frame[14:] for frame in frames])
-        before = self.sent()
-        cost = self.inject(frames) - harness
-        missing = REPEATS * (ROUNDS + 1) * len(traffic) - (self.sent() - before)
-        if missing > 0:
-            dropped = {name: count for name, count in self.stats().items() if count}
-            raise RuntimeError(f"{missing} packets did not leave: {dropped}")
-        return cost
+        def least(frames: Sequence[bytes]) -> float:
+            return min(self.inject(frames) for _ in range(REPEATS)) / len(frames)
+        frames = sample(self.framed(traffic))
+        harness = least([frame[:12] + b"\x88\xb5" + frame[14:] for frame in frames])
+        with self.lossless():
+            return self.when_ready(frames, lambda: least(frames)) - harness
