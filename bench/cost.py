@@ -13,6 +13,11 @@ ADJACENCY = f"nh6 {NEIGHBOUR}"
 IOAM6 = packets.options(packets.HOP, bytes.fromhex("0100 3132 0000 0001 100a 300000 00") +
                         bytes(40))
 
+# A row may be this much dearer than as released, both as ratios to plain forwarding.
+DEARER, RELEASED_PLAIN = 1.05, 2726
+# What the kernel's own routes may cost with the module loaded, beside without it.
+BYSTANDER = 1.01
+
 
 @dataclass
 class Row:
@@ -20,7 +25,7 @@ class Row:
     routes: Sequence[str]
     traffic: Sequence[bytes]
     against: str = ""
-    target: float = 0
+    released: int = 0   # instructions, where plain forwarding took RELEASED_PLAIN
 
 
 def sid(words: str, prefix: str = SID) -> list[str]:
@@ -63,43 +68,40 @@ def stock_rows() -> list[Row]:
 
 def our_rows(stock: Sequence[Row]) -> list[Row]:
     srv6, inner = stock[1].traffic, stock[3].traffic
+    end, end_x, encaps = (row.name for row in stock[1:4])
     budget = "bli-type local-budget"
     return [
-        *[Row(f"{row.name}, module loaded", row.routes, row.traffic, row.name, 1.01)
+        *[Row(f"{row.name}, module loaded", row.routes, row.traffic, row.name)
           for row in stock[1:4]],
-        Row("End psp,usd", sid("End flavors psp,usd"), srv6, "stock End", 0.80),
+        Row("End psp,usd", sid("End flavors psp,usd"), srv6, end, 2980),
         Row("End.X.BL priority", sid(f"End.X.BL {ADJACENCY} bli-type priority bli-value 6"), srv6,
-            "stock End.X", 0.58),
+            end_x, 3012),
         *[Row(f"End.X.BL{name}", sid(f"End.X.BL{words} {ADJACENCY}", f"{SID}/64"), traffic,
-              "stock End.X", 0.58) for name, words, traffic in (
-            (" local-budget", " bli-type local-budget bli-value 2000", srv6),
-            ("I argument", f"I {budget} bli-from arg", to_sid(first=f"{SID}7d0")),
-            ("I list", f"I {budget}", to_sid(packets.bli_list(2000, 2000))),
-            ("I shared TLV", f"I {budget}", to_sid(packets.bli_shared(2000))),
-            ("I option", f"I {budget}", to_sid(before=[packets.bli_option(2000)])))],
+              end_x, released) for name, words, traffic, released in (
+            (" local-budget", " bli-type local-budget bli-value 2000", srv6, 3072),
+            ("I argument", f"I {budget} bli-from arg", to_sid(first=f"{SID}7d0"), 3092),
+            ("I list", f"I {budget}", to_sid(packets.bli_list(2000, 2000)), 3176),
+            ("I shared TLV", f"I {budget}", to_sid(packets.bli_shared(2000)), 3176),
+            ("I option", f"I {budget}", to_sid(before=[packets.bli_option(2000)]), 3176))],
         Row("End tpi, one of four TLVs", sid("End flavors tpi"),
-            to_sid(packets.tpi((2, 0b100)) + packets.mark(1) * 4), "stock End", 0.80),
+            to_sid(packets.tpi((2, 0b100)) + packets.mark(1) * 4), end, 3404),
         *[Row(f"End tpi, none of {n}", sid("End flavors tpi"),
-              to_sid(packets.tpi((1, 1), width=(n + 7) // 8) + packets.tlv(9) * n), "stock End",
-              0.80)
+              to_sid(packets.tpi((1, 1), width=(n + 7) // 8) + packets.tlv(9) * n), end, 3095)
           for n in (1, 8, 64)],
-        Row("End ioam, timestamp", sid("End flavors ioam", TIMED), to_sid(first=TIMED),
-            "stock End", 0.80),
+        Row("End ioam, timestamp", sid("End flavors ioam", TIMED), to_sid(first=TIMED), end, 3115),
         *[Row(f"End usid {method.split()[0]}", sid(f"End flavors usid expand {method}"), to_usid(),
-              "stock End", 0.80) for method in ("stitch fc00::/32", "map")],
-        Row("H.Encaps compress", policies("compress stitch fc00::/32"), inner, "stock H.Encaps", 1),
+              end, released) for method, released in (("stitch fc00::/32", 3100), ("map", 3202))],
+        Row("H.Encaps compress", policies("compress stitch fc00::/32"), inner, encaps, 3627),
         Row("End.X.BLI tpi,ioam,psp", sid(f"End.X.BLI {budget} {ADJACENCY} flavors tpi,ioam,psp",
                                           TIMED),
             to_sid(packets.tpi((2, 0b11)) + packets.bli_shared(2000) + packets.tlv(126), TIMED),
-            "stock End.X", 0.70),
-        Row("H.Encaps ioam", policies("ioam", 0x100), inner, "stock H.Encaps", 1.05),
-        Row("H.Encaps tpi", policies("tlv mark 1 tlv mark 2 tpi 1=1 tpi 2=2"), inner,
-            "stock H.Encaps", 1.00),
-        Row("H.Encaps bli-list", policies("tlv bli-list 1,2,3"), inner, "stock H.Encaps", 1.00),
-        Row("H.Encaps stamped deadline", policies("tlv bli-shared +2000"), inner,
-            "stock H.Encaps", 1.05),
+            end_x, 3590),
+        Row("H.Encaps ioam", policies("ioam", 0x100), inner, encaps, 3784),
+        Row("H.Encaps tpi", policies("tlv mark 1 tlv mark 2 tpi 1=1 tpi 2=2"), inner, encaps, 3627),
+        Row("H.Encaps bli-list", policies("tlv bli-list 1,2,3"), inner, encaps, 3627),
+        Row("H.Encaps stamped deadline", policies("tlv bli-shared +2000"), inner, encaps, 3784),
         Row("H.Encaps service-sid", policies(f"service-sid {LAST}1 endpoint-sid exclude"), inner,
-            "stock H.Encaps", 1.00),
+            encaps, 3627),
     ]
 
 
@@ -108,18 +110,20 @@ def measure(rig: Rig, row: Row, costs: dict[str, float]) -> bool:
     cost = costs[row.name] = rig.cost(row.traffic)
     rig.run("ip -6 route flush proto 99")
 
-    line = f"{row.name:<36}{cost:>7,.0f}{cost / costs['plain forwarding']:>7.2f}"
-    ratio = cost / costs[row.against] if row.against else 0
-    if row.against:
-        line += f"{ratio:>8.3f} of {row.against}"
-    if row.target:
-        return judge(line, ratio, row.target)
-    print(line)
-    return True
+    of_plain = cost / costs["plain forwarding"]
+    line = f"{row.name:<36}{cost:>7,.0f}{of_plain:>8.3f}"
+    if not row.against:
+        print(line)
+        return True
+    of_stock = cost / costs[row.against]
+    line += f"{of_stock:>8.3f}"
+    if row.released:
+        return judge(line, of_plain, row.released * DEARER * 1000 // RELEASED_PLAIN / 1000)
+    return judge(f"{line} of stock", of_stock, BYSTANDER)
 
 
 def run() -> bool:
-    print(f"{'instructions per packet':<36}{'':>7}{'/plain':>7}")
+    print(f"{'instructions per packet':<36}{'':>7}{'/plain':>8}{'/stock':>8}")
     costs: dict[str, float] = {}
     stock = stock_rows()
     if module.loaded():
