@@ -96,8 +96,8 @@ int netlink_has_listeners(struct sock *sk, unsigned int group)
 	return 1;
 }
 
-void seg6ext_route_find(struct seg6ext_route *to, struct seg6ext_net *sn, struct sk_buff *skb,
-			struct seg6ext_query *query)
+void seg6ext_route_of_key(struct seg6ext_route *to, struct seg6ext_net *sn, struct sk_buff *skb,
+			  const struct seg6ext_query *query)
 {
 	route.dst.error = switches & 4 ? -ENETUNREACH : 0;
 	*to = (struct seg6ext_route) { &route.dst };

@@ -111,6 +111,10 @@ static inline u32 nla_get_u32_default(const struct nlattr *nla, u32 otherwise)
 #endif
 #endif
 
+#ifndef __flatten
+#define __flatten __attribute__((__flatten__))
+#endif
+
 #ifndef GENL_MCAST_CAP_NET_ADMIN
 #define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
 #endif

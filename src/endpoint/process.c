@@ -17,8 +17,8 @@
 /* SIDs of one node that a packet may pass in a row. */
 #define MAX_SIDS_IN_A_ROW	32
 
-static inline void commit(struct seg6ext_pkt *pkt, const struct seg6ext_route *route,
-			  const struct seg6ext_notes *notes)
+static void commit(struct seg6ext_pkt *pkt, const struct seg6ext_route *route,
+		   const struct seg6ext_notes *notes)
 {
 	seg6ext_route_set(route, pkt->skb);
 	seg6ext_no_redirect(pkt->skb);
@@ -45,18 +45,11 @@ static int route_check(struct seg6ext_pkt *pkt, const struct dst_entry *dst)
 	return seg6ext_fits(skb, mtu) ? 0 : seg6ext_reject_size(pkt, mtu);
 }
 
-static int to_nexthop(struct seg6ext_pkt *pkt, const struct seg6ext_notes *notes)
+static int nexthop_open(struct seg6ext_pkt *pkt, struct seg6ext_route *route)
 {
-	struct seg6ext_route route __uninitialized;
-	int err;
-
-	seg6ext_onward_find(&route, pkt, (struct ipv6hdr *)pkt->skb->data,
+	seg6ext_onward_find(route, pkt, (struct ipv6hdr *)pkt->skb->data,
 			    seg6ext_first_header_after(pkt));
-	err = route_check(pkt, route.dst);
-	if (!err)
-		commit(pkt, &route, notes);
-	seg6ext_route_put(&route);
-	return err ?: SEG6EXT_ROUTED;
+	return route_check(pkt, route->dst);
 }
 
 /* If conntrack has reassembled the packet, nothing behind the tunnel would. So it
@@ -68,41 +61,41 @@ static int too_big(struct seg6ext_pkt *pkt, unsigned int room)
 		return seg6ext_reject_size(pkt, room);
 	ipv6_hdr(pkt->skb)->daddr = pkt->daddr;
 	seg6ext_ip6_fragment(pkt->sn->net, NULL, pkt->skb, seg6ext_sid_resume);
-	return 0;
+	return SEG6EXT_CONSUMED;
 }
 
-static noinline int to_binding(struct seg6ext_pkt *pkt, const struct seg6ext_notes *notes)
+static noinline int binding_open(struct seg6ext_pkt *pkt, struct seg6ext_tunnel *tunnel)
 {
-	struct seg6ext_tunnel tunnel = {
-		.policy = pkt->sid->binding, .sn = pkt->sn, .forwarded = true,
-	};
-	const struct seg6ext_counter *why = seg6ext_tunnel_open(&tunnel, pkt->skb);
-	int err = 0;
+	const struct seg6ext_counter *why;
 
-	if (why) {
-		err = seg6ext_reject_route(pkt, why, tunnel.route.dst);
-	} else if (!seg6ext_fits(pkt->skb, tunnel.room)) {
-		err = too_big(pkt, tunnel.room);
-	} else {
-		commit(pkt, &tunnel.route, notes);
-		seg6ext_tunnel_send(&tunnel, pkt->skb);
-	}
-	seg6ext_tunnel_close(&tunnel);
-	return err ?: SEG6EXT_CONSUMED;
+	seg6ext_tunnel_init(tunnel, pkt->sid->binding, pkt->sn, NULL, true);
+	why = seg6ext_tunnel_open(tunnel, pkt->skb);
+	if (why)
+		return seg6ext_reject_route(pkt, why, tunnel->route.dst);
+	return seg6ext_fits(pkt->skb, tunnel->room) ? 0 : too_big(pkt, tunnel->room);
 }
 
 static int forward(struct seg6ext_pkt *pkt, const struct in6_addr *next,
 		   const struct seg6ext_notes *notes)
 {
+	struct seg6ext_tunnel way __uninitialized;	/* without a binding, only its route */
+	bool bound = pkt->sid->binding;
 	int ret;
 
 	if (!seg6ext_is_routable6(next))
 		return seg6ext_drop(pkt, SEG6EXT_WHY(NO_ROUTE));
 	/* ECMP hashes the header, so this one edit comes early, and is undone on failure. */
 	((struct ipv6hdr *)pkt->skb->data)->daddr = *next;
-	ret = pkt->sid->binding ? to_binding(pkt, notes) : to_nexthop(pkt, notes);
-	if (ret < 0)
+	ret = bound ? binding_open(pkt, &way) : nexthop_open(pkt, &way.route);
+	if (!ret) {
+		commit(pkt, &way.route, notes);
+		if (bound)
+			seg6ext_tunnel_send(&way, pkt->skb);
+		ret = bound ? SEG6EXT_CONSUMED : SEG6EXT_ROUTED;
+	} else if (ret < 0) {
 		ipv6_hdr(pkt->skb)->daddr = pkt->daddr;
+	}
+	seg6ext_route_put(&way.route);
 	return ret;
 }
 
@@ -164,7 +157,7 @@ static void account(const struct seg6ext_sid *sid, unsigned int packets, unsigne
 	u64_stats_update_end(&stats->syncp);
 }
 
-int seg6ext_sid_fail(struct seg6ext_pkt *pkt)
+noinline int seg6ext_sid_fail(struct seg6ext_pkt *pkt)
 {
 	/* Another module's hook may have returned an error of its own. */
 	if (!pkt->why)
@@ -218,8 +211,10 @@ static int visit(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, struct 
 	return ret < 0 ? seg6ext_sid_fail(pkt) : ret;
 }
 
-/* SIDs in a row are a loop here, so that a packet cannot deepen the stack. */
-static void visit_all(struct sk_buff *skb, const struct seg6ext_sid *sid)
+/* SIDs in a row are a loop here, so that a packet cannot deepen the stack.
+ * Without the hint, the stages' own frames would add 2% to a packet.
+ */
+static __flatten void visit_all(struct sk_buff *skb, const struct seg6ext_sid *sid)
 {
 	struct seg6ext_pkt pkt __uninitialized;
 	int visits, ret;
@@ -239,22 +234,29 @@ static void visit_all(struct sk_buff *skb, const struct seg6ext_sid *sid)
 	seg6ext_discard(sid->sn, skb, SEG6EXT_WHY(LOOP));
 }
 
-static int enter(struct sk_buff *skb, const struct seg6ext_sid *sid)
+static int enter_one(struct sk_buff *skb, const struct seg6ext_sid *sid)
 {
-	struct sk_buff *next;
-
 	if (!seg6ext_nest_enter())
 		return seg6ext_discard(sid->sn, skb, SEG6EXT_WHY(LOOP));
-	if (seg6ext_is_fraglist(skb))
-		skb = seg6ext_segment(sid->sn, skb);
-	else
-		skb_mark_not_on_list(skb);
-	skb_list_walk_safe(skb, skb, next) {
-		skb_mark_not_on_list(skb);
-		visit_all(skb, sid);
-	}
+	visit_all(skb, sid);
 	seg6ext_nest_leave();
 	return NET_RX_SUCCESS;
+}
+
+static noinline int enter_each(struct sk_buff *chain, const struct seg6ext_sid *sid)
+{
+	struct sk_buff *skb, *next;
+
+	skb_list_walk_safe(seg6ext_segment(sid->sn, chain), skb, next) {
+		skb_mark_not_on_list(skb);
+		enter_one(skb, sid);
+	}
+	return NET_RX_SUCCESS;
+}
+
+static inline int enter(struct sk_buff *skb, const struct seg6ext_sid *sid)
+{
+	return seg6ext_is_fraglist(skb) ? enter_each(skb, sid) : enter_one(skb, sid);
 }
 
 /* After a netfilter hook, which may have taken the route away; or for a fragment. */

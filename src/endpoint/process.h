@@ -13,31 +13,40 @@
 #include "packet/chain.h"
 #include "tunnel/icmp.h"
 
-struct seg6ext_notes {
-	u64 note[SEG6EXT_MAX_STEPS][SEG6EXT_NOTE_SIZE / sizeof(u64)];
+struct seg6ext_note {
+	u64 words[SEG6EXT_NOTE_SIZE / sizeof(u64)];
 };
+
+struct seg6ext_notes {
+	struct seg6ext_note of[SEG6EXT_MAX_STEPS];
+};
+
+#define seg6ext_for_each_step(each, note, pkt, notes) \
+	for (each = (pkt)->sid->steps, note = (notes)->of; each->step; each++, note++)
 
 static inline int seg6ext_steps_read(struct seg6ext_pkt *pkt, struct seg6ext_notes *notes)
 {
-	const struct seg6ext_sid *sid = pkt->sid;
-	int i, ret = 0;
+	const struct seg6ext_sid_step *each;
+	struct seg6ext_note *note;
+	int ret;
 
-	for (i = 0; !ret && i < sid->nsteps; i++) {
-		memset(notes->note[i], 0, sizeof(notes->note[i]));
-		if (sid->steps[i].step->read)
-			ret = sid->steps[i].step->read(pkt, sid->steps[i].conf, notes->note[i]);
+	seg6ext_for_each_step(each, note, pkt, notes) {
+		*note = (struct seg6ext_note) {};
+		ret = each->step->read ? each->step->read(pkt, each->conf, note) : 0;
+		if (ret)
+			return ret;
 	}
-	return ret;
+	return 0;
 }
 
 static inline void seg6ext_steps_write(struct seg6ext_pkt *pkt, const struct seg6ext_notes *notes)
 {
-	const struct seg6ext_sid *sid = pkt->sid;
-	int i;
+	const struct seg6ext_sid_step *each;
+	const struct seg6ext_note *note;
 
-	for (i = 0; i < sid->nsteps; i++)
-		if (sid->steps[i].step->write)
-			sid->steps[i].step->write(pkt, sid->steps[i].conf, notes->note[i]);
+	seg6ext_for_each_step(each, note, pkt, notes)
+		if (each->step->write)
+			each->step->write(pkt, each->conf, note);
 }
 
 /* Where the SID sends an IPv6 packet whose first header will be @proto: to its neighbour,
@@ -47,18 +56,21 @@ static inline void seg6ext_onward_find(struct seg6ext_route *route, struct seg6e
 				       const struct ipv6hdr *ip6h, u8 proto)
 {
 	const struct seg6ext_sid *sid = pkt->sid;
-	bool adjacent = seg6ext_has_adjacency(sid);
-	struct seg6ext_query query = {
-		.key.daddr = *(adjacent ? &sid->nh6 : &ip6h->daddr),
-		.key.dev = pkt->skb->dev,
-		.key.table = sid->table,
-		.key.oif = adjacent ? sid->oif ?: skb_dst(pkt->skb)->dev->ifindex : 0,
-		.key.question = sid->question,
-		.saddr = &ip6h->saddr,
-		.flowinfo = ip6_flowinfo(ip6h),
-		.proto = proto,
-	};
+	struct seg6ext_query query __uninitialized;
 
+	if (seg6ext_has_adjacency(sid)) {
+		query.key.daddr = sid->nh6;
+		query.key.oif = sid->oif ?: skb_dst(pkt->skb)->dev->ifindex;
+	} else {
+		query.key.daddr = ip6h->daddr;
+		query.key.oif = 0;
+	}
+	query.key.table = sid->table;
+	query.key.dev = pkt->skb->dev;
+	query.key.question = sid->question;
+	query.saddr = &ip6h->saddr;
+	query.flowinfo = ip6_flowinfo(ip6h);
+	query.proto = proto;
 	seg6ext_route_find(route, pkt->sn, pkt->skb, &query);
 }
 

@@ -43,7 +43,7 @@ struct seg6ext_sid {
 	u32 table;
 	int oif;
 	struct in6_addr nh6;
-	struct seg6ext_sid_step steps[SEG6EXT_MAX_STEPS];
+	struct seg6ext_sid_step steps[SEG6EXT_MAX_STEPS + 1];	/* and an empty one */
 
 	/* Read by the packets of some SIDs. */
 	const void *list_conf;

@@ -43,35 +43,47 @@ static void entry_release(struct seg6ext_entry *entry)
 	dst_release(entry->neighbour);
 }
 
-/* If there is no table, this asks for one. */
-bool seg6ext_cache_has_room(const struct seg6ext_slot *slot)
+static unsigned int bits_of(const struct seg6ext_table *table)
+{
+	return 32 - table->shift;
+}
+
+/* Whether another answer can be kept. If there is no table, this asks for one. */
+bool seg6ext_cache_has_room(void)
 {
 	struct seg6ext_cache *cache = this_cpu_ptr(&seg6ext_cache);
+	const struct seg6ext_table *table = seg6ext_cache_table();
 
-	if (!slot->table && !READ_ONCE(cache->wanted)) {
+	if (!table && !READ_ONCE(cache->wanted)) {
 		WRITE_ONCE(cache->wanted, true);
 		queue_delayed_work(workqueue, &cache->renewal, 0);
 	}
-	return slot->entry;
+	return table && table->room;
 }
 
-/* Gives the slot's entry, empty, for the caller to put the answer in. */
-struct seg6ext_entry *seg6ext_cache_take(const struct seg6ext_slot *slot,
-					 const struct seg6ext_key *key)
+/* An empty entry for the caller to put in an answer of that generation; or NULL. */
+struct seg6ext_entry *seg6ext_cache_take(const struct seg6ext_key *key, u32 generation)
 {
-	struct seg6ext_table *table = slot->table;
-	struct seg6ext_entry *entry = slot->entry;
+	struct seg6ext_table *table = seg6ext_cache_table();
+	u32 hash = seg6ext_key_hash(key);
+	struct seg6ext_entry *entry;
+	int probes;
 
+	if (!table || !table->room)
+		return NULL;
+	seg6ext_for_each_probe(entry, probes, table, hash)
+		if (!entry->hash || seg6ext_key_equal(&entry->key, key))
+			break;
+	if (probes == SEG6EXT_CACHE_PROBES)
+		return NULL;
 	if (entry->hash) {
 		entry_release(entry);
 	} else {
 		WRITE_ONCE(table->room, table->room - 1);
-		if (!table->room && table->bits < MAX_BITS)
+		if (!table->room && bits_of(table) < MAX_BITS)
 			mod_delayed_work(workqueue, &this_cpu_ptr(&seg6ext_cache)->renewal, 0);
 	}
-	*entry = (struct seg6ext_entry) {
-		.hash = slot->hash, .generation = slot->generation, .key = *key,
-	};
+	*entry = (struct seg6ext_entry) { .hash = hash, .generation = generation, .key = *key };
 	return entry;
 }
 
@@ -82,7 +94,7 @@ static struct seg6ext_table *table_alloc(const struct seg6ext_cache *cache)
 	table = kvzalloc_node(struct_size(table, entries, length(cache->bits)),
 			      GFP_KERNEL | __GFP_NOWARN, cpu_to_node(cache->cpu));
 	if (table) {
-		table->bits = cache->bits;
+		table->shift = 32 - cache->bits;
 		table->room = capacity(cache->bits);
 	}
 	return table;
@@ -92,7 +104,7 @@ static void table_free(struct seg6ext_table *table)
 {
 	unsigned int i;
 
-	for (i = 0; i < length(table->bits); i++)
+	for (i = 0; i < length(bits_of(table)); i++)
 		if (table->entries[i].hash)
 			entry_release(&table->entries[i]);
 	kvfree(table);
@@ -103,7 +115,7 @@ static void renew(struct work_struct *work)
 	struct seg6ext_cache *cache = container_of(work, struct seg6ext_cache, renewal.work);
 	/* Only this work changes the pointer. */
 	struct seg6ext_table *old = rcu_dereference_protected(cache->table, true);
-	unsigned int used = old ? capacity(old->bits) - READ_ONCE(old->room) : 0;
+	unsigned int used = old ? capacity(bits_of(old)) - READ_ONCE(old->room) : 0;
 	bool busy = used || READ_ONCE(cache->wanted);
 
 	if (used == capacity(cache->bits))

@@ -24,7 +24,7 @@ struct seg6ext_entry {
 };
 
 struct seg6ext_table {
-	unsigned int bits;
+	unsigned int shift;	/* from a hash to its first entry */
 	unsigned int room;	/* how many more entries it takes */
 	struct seg6ext_entry entries[] ____cacheline_aligned;
 };
@@ -39,14 +39,6 @@ struct seg6ext_cache {
 
 DECLARE_PER_CPU(struct seg6ext_cache, seg6ext_cache);
 extern atomic_t seg6ext_device_changes;
-
-/* Where a key is, or would go. */
-struct seg6ext_slot {
-	struct seg6ext_table *table;
-	struct seg6ext_entry *entry;	/* NULL if there is no place for the key */
-	u32 hash;
-	u32 generation;
-};
 
 /* Changes whenever an answer may. Its parts only ever grow:
  *
@@ -65,48 +57,49 @@ static inline u32 seg6ext_key_hash(const struct seg6ext_key *key)
 {
 	u64 mix = get_unaligned_be64(key->daddr.s6_addr) + (unsigned long)key->dev + key->question;
 
-	mix = mix * GOLDEN_RATIO_64 + get_unaligned_be64(key->daddr.s6_addr + 8);
-	mix += key->table + key->oif;
-	return (mix ^ mix >> 29) * GOLDEN_RATIO_64 >> 32 | 1;
+	mix = mix * GOLDEN_RATIO_64 + get_unaligned_be64(key->daddr.s6_addr + 8) + key->where;
+	return mix * GOLDEN_RATIO_64 >> 32 | 1;
 }
 
 static inline bool seg6ext_key_equal(const struct seg6ext_key *a, const struct seg6ext_key *b)
 {
 	return ipv6_addr_equal(&a->daddr, &b->daddr) && a->dev == b->dev &&
-	       a->table == b->table && a->oif == b->oif && a->question == b->question;
+	       a->where == b->where && a->question == b->question;
 }
 
-/* Returns whether the slot has an answer that still holds. Needs RCU and bottom halves off. */
-static inline bool seg6ext_cache_find(struct seg6ext_slot *slot, const struct net *net,
-				      const struct seg6ext_key *key)
+/* All that follow need RCU and bottom halves off. */
+static inline struct seg6ext_table *seg6ext_cache_table(void)
 {
-	struct seg6ext_entry *entry;
+	return rcu_dereference(this_cpu_ptr(&seg6ext_cache)->table);
+}
+
+/* A key is in one of these entries, and before the first that is empty. */
+#define seg6ext_for_each_probe(entry, probes, table, hash)			\
+	for (entry = &(table)->entries[(hash) >> (table)->shift], probes = 0;	\
+	     probes < SEG6EXT_CACHE_PROBES; entry++, probes++)
+
+/* An answer that still holds, or NULL. */
+static inline const struct seg6ext_entry *seg6ext_cache_find(const struct net *net,
+							     const struct seg6ext_key *key)
+{
+	const struct seg6ext_table *table = seg6ext_cache_table();
+	const struct seg6ext_entry *entry;
+	u32 hash = seg6ext_key_hash(key);
 	int probes;
 
-	slot->generation = seg6ext_fib_generation(net);
-	slot->hash = seg6ext_key_hash(key);
-	slot->table = rcu_dereference(this_cpu_ptr(&seg6ext_cache)->table);
-	slot->entry = NULL;
-	if (!slot->table)
-		return false;
-
-	entry = &slot->table->entries[slot->hash >> (32 - slot->table->bits)];
-	for (probes = 0; probes < SEG6EXT_CACHE_PROBES; probes++, entry++) {
-		if (entry->hash == slot->hash && seg6ext_key_equal(&entry->key, key)) {
-			slot->entry = entry;
-			return entry->generation == slot->generation;
-		}
-		if (!entry->hash) {
-			slot->entry = slot->table->room ? entry : NULL;
+	if (!table)
+		return NULL;
+	seg6ext_for_each_probe(entry, probes, table, hash) {
+		if (entry->hash == hash && seg6ext_key_equal(&entry->key, key))
+			return entry->generation == seg6ext_fib_generation(net) ? entry : NULL;
+		if (!entry->hash)
 			break;
-		}
 	}
-	return false;
+	return NULL;
 }
 
-bool seg6ext_cache_has_room(const struct seg6ext_slot *slot);
-struct seg6ext_entry *seg6ext_cache_take(const struct seg6ext_slot *slot,
-					 const struct seg6ext_key *key);
+bool seg6ext_cache_has_room(void);
+struct seg6ext_entry *seg6ext_cache_take(const struct seg6ext_key *key, u32 generation);
 int seg6ext_cache_init(void);
 void seg6ext_cache_exit(void);
 

@@ -174,8 +174,8 @@ static void underlay(struct seg6ext_lookup *lookup, const struct seg6ext_key *ke
 
 	lookup->fl6.flowi6_iif = outside->ifindex;
 	lookup->fl6.flowi6_l3mdev = l3mdev_master_ifindex_by_index(net, key->oif);
-	lookup->found_in = dev_get_by_index_rcu(net, lookup->fl6.flowi6_l3mdev);
-	if (lookup->found_in) {
+	if (lookup->fl6.flowi6_l3mdev) {
+		lookup->found_in = dev_get_by_index_rcu(net, lookup->fl6.flowi6_l3mdev) ?: outside;
 		by_rules(lookup);
 		if (!lookup->rt->dst.error && lookup->table->tb6_id != RT_TABLE_MAIN)
 			return;
@@ -185,9 +185,11 @@ static void underlay(struct seg6ext_lookup *lookup, const struct seg6ext_key *ke
 	by_rules(lookup);
 }
 
-/* The caller fills in the flow, the namespace and the skb. Needs RCU. */
+/* The caller fills in the flow, the namespace and the skb, and may ask again. Needs RCU. */
 void seg6ext_lookup(struct seg6ext_lookup *lookup, const struct seg6ext_key *key)
 {
+	lookup->fl6.flowi6_iif = key->dev->ifindex;
+	lookup->fl6.flowi6_l3mdev = 0;
 	lookup->found_in = key->dev;
 	switch (seg6ext_asked(key)) {
 	case SEG6EXT_ASK_NEIGHBOUR:

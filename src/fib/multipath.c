@@ -10,31 +10,6 @@
 
 #include "fib/multipath.h"
 
-enum {
-	POLICY_ADDRESSES,
-	POLICY_PORTS,
-};
-
-/* All of a policy's flows may share one outer header, and inner IPv4 has none. */
-static bool goes_by_payload(const struct sk_buff *skb, const struct seg6ext_query *query)
-{
-	return seg6ext_asks_underlay(&query->key) || skb->protocol != htons(ETH_P_IPV6);
-}
-
-/* RPS has hashed the header as it arrived, and would not hash this one the same. */
-static bool hash_is_stale(const struct net *net, const struct sk_buff *skb)
-{
-	return ip6_multipath_hash_policy(net) == POLICY_PORTS && skb->l4_hash && skb->sw_hash;
-}
-
-/* Whether the skb, as it stands, shows the kernel what it is to hash. */
-bool seg6ext_kernel_can_hash(const struct net *net, const struct sk_buff *skb,
-			     const struct seg6ext_query *query)
-{
-	return !goes_by_payload(skb, query) && query->proto == ipv6_hdr(skb)->nexthdr &&
-	       !hash_is_stale(net, skb);
-}
-
 /* Returns 31 bits, or 0 to leave it to the kernel. */
 u32 seg6ext_multipath_hash(const struct net *net, struct sk_buff *skb,
 			   const struct seg6ext_query *query)
@@ -43,11 +18,11 @@ u32 seg6ext_multipath_hash(const struct net *net, struct sk_buff *skb,
 	struct flow_keys seen __uninitialized;
 
 	/* Stirred, since the same hash may just have chosen among a group of policies. */
-	if (goes_by_payload(skb, query))
+	if (seg6ext_goes_by_payload(skb, query))
 		return hash_32(skb_get_hash(skb), 31) ?: 1;
 
 	switch (ip6_multipath_hash_policy(net)) {
-	case POLICY_ADDRESSES:
+	case SEG6EXT_HASH_ADDRESSES:
 		/* An ICMPv6 error follows the packet that it quotes. */
 		if (ipv6_hdr(skb)->nexthdr == IPPROTO_ICMPV6)
 			return 0;
@@ -56,8 +31,8 @@ u32 seg6ext_multipath_hash(const struct net *net, struct sk_buff *skb,
 		keys.tags.flow_label = (__force u32)(query->flowinfo & IPV6_FLOWLABEL_MASK);
 		keys.basic.ip_proto = query->proto;
 		break;
-	case POLICY_PORTS:
-		if (hash_is_stale(net, skb)) {
+	case SEG6EXT_HASH_PORTS:
+		if (seg6ext_hash_is_stale(net, skb)) {
 			skb_clear_hash(skb);
 			skb_get_hash(skb);
 		}

@@ -28,8 +28,13 @@ enum seg6ext_question {
 struct seg6ext_key {
 	struct in6_addr daddr;
 	struct net_device *dev;
-	u32 table;
-	int oif;
+	union {
+		struct {
+			u32 table;
+			int oif;
+		};
+		u64 where;
+	};
 	/* The question in the low byte. Above it, what policy rules see of the flow. */
 	u64 question;
 };
@@ -39,7 +44,8 @@ struct seg6ext_query {
 	/* The rest of the IPv6 header, as it will be sent. */
 	const struct in6_addr *saddr;
 	__be32 flowinfo;
-	u8 proto;
+	u32 proto;
+	u32 rules;	/* for which the key was completed */
 };
 
 static inline enum seg6ext_question seg6ext_asked(const struct seg6ext_key *key)

@@ -11,39 +11,21 @@
 #include "fib/lookup.h"
 #include "fib/multipath.h"
 #include "fib/route.h"
-#include "fib/rules.h"
 
-/* NULL if the kernel has to be asked after all. */
-static struct dst_entry *entry_dst(const struct seg6ext_entry *entry, const struct net *net,
-				   struct sk_buff *skb, const struct seg6ext_query *query)
-{
-	struct fib6_info *f6i = entry->f6i;
-	struct rt6_info *rt;
-	struct fib6_nh *nh;
-
-	if (!f6i)
-		return READ_ONCE(entry->neighbour->obsolete) > 0 ? NULL : entry->neighbour;
-	/* The paths of a deleted route are not held. */
-	if (!rcu_access_pointer(f6i->fib6_node))
-		return NULL;
-	nh = f6i->nh || f6i->fib6_nsiblings ? seg6ext_path_choose(net, f6i, skb, query) :
-					      f6i->fib6_nh;
-	rt = nh ? this_cpu_read(*nh->rt6i_pcpu) : NULL;
-	if (!rt || rt->dst.lwtstate || (rt->sernum && rt->sernum != rt_genid_ipv6(net)))
-		return NULL;
-	return &rt->dst;
-}
+/* Whether this CPU's last lookup for a tunnel has met several paths. */
+static DEFINE_PER_CPU(bool, paths_expected);
 
 static bool has_paths(const struct fib6_info *f6i)
 {
 	return f6i->nh ? nexthop_is_multipath(f6i->nh) : f6i->fib6_nsiblings;
 }
 
-static void remember(const struct seg6ext_slot *slot, const struct seg6ext_lookup *lookup,
-		     struct sk_buff *skb, const struct seg6ext_query *query)
+static void remember(const struct seg6ext_lookup *lookup, struct sk_buff *skb,
+		     const struct seg6ext_query *query, u32 generation)
 {
-	struct dst_entry *dst = &lookup->rt->dst;
 	const struct seg6ext_key *key = &query->key;
+	struct dst_entry *dst = &lookup->rt->dst;
+	struct seg6ext_entry *entry;
 	struct fib6_info *f6i;
 
 	/* A tunnel would keep its state, and with it a module, from going away. */
@@ -54,8 +36,9 @@ static void remember(const struct seg6ext_slot *slot, const struct seg6ext_looku
 		return;
 
 	if (lookup->fl6.flowi6_flags & FLOWI_FLAG_KNOWN_NH) {
-		if (!has_paths(f6i) && dst_hold_safe(dst))
-			seg6ext_cache_take(slot, key)->neighbour = dst;
+		entry = has_paths(f6i) ? NULL : seg6ext_cache_take(key, generation);
+		if (entry && dst_hold_safe(dst))
+			entry->neighbour = dst;
 		return;
 	}
 	/* A path MTU has been learnt, which only the kernel's answer shows. */
@@ -65,47 +48,114 @@ static void remember(const struct seg6ext_slot *slot, const struct seg6ext_looku
 	    lookup->fl6.mp_hash != seg6ext_multipath_hash(lookup->net, skb, query))
 		return;
 	f6i = seg6ext_first_path(f6i);
-	if (fib6_info_hold_safe(f6i))
-		seg6ext_cache_take(slot, key)->f6i = f6i;
+	entry = seg6ext_cache_take(key, generation);
+	if (entry && fib6_info_hold_safe(f6i))
+		entry->f6i = f6i;
+}
+
+/* The kernel hashes only if it meets several paths. Where it cannot do the hashing, which
+ * costs as much as a lookup, guess: and look again if the guess of one path was wrong.
+ */
+static void lookup_hashed(struct seg6ext_lookup *lookup, struct sk_buff *skb,
+			  const struct seg6ext_query *query)
+{
+	bool hashed, paths = __this_cpu_read(paths_expected);
+	const struct fib6_info *from;
+
+	do {
+		hashed = paths;
+		lookup->fl6.mp_hash = hashed ? seg6ext_multipath_hash(lookup->net, skb, query) : 1;
+		lookup->skb = lookup->fl6.mp_hash ? NULL : skb;
+		seg6ext_lookup(lookup, &query->key);
+		from = rcu_dereference(lookup->rt->from);
+		paths = from ? from->nh || from->fib6_nsiblings : lookup->rt->dst.error;
+	} while (paths && !hashed);
+	__this_cpu_write(paths_expected, paths);
 }
 
 static noinline void ask(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-			 const struct seg6ext_query *query, const struct seg6ext_slot *slot,
-			 u32 rules)
+			 const struct seg6ext_query *query)
 {
-	struct seg6ext_lookup lookup = { .net = sn->net };
+	struct seg6ext_lookup lookup = { .net = sn->net, .skb = skb };
+	u32 rules, generation = seg6ext_fib_generation(sn->net);
 
 	seg6ext_flow_fill(&lookup.fl6, sn->net, skb, query);
-	if (!seg6ext_kernel_can_hash(sn->net, skb, query))
-		lookup.fl6.mp_hash = seg6ext_multipath_hash(sn->net, skb, query);
-	if (!lookup.fl6.mp_hash)
-		lookup.skb = skb;
-	seg6ext_lookup(&lookup, &query->key);
+	if (seg6ext_kernel_can_hash(sn->net, skb, query))
+		seg6ext_lookup(&lookup, &query->key);
+	else
+		lookup_hashed(&lookup, skb, query);
 
 	route->dst = &lookup.rt->dst;
 	route->found_in = lookup.found_in;
 	route->held = seg6ext_is_clone(lookup.rt);
 
+	if (!seg6ext_cache_has_room())
+		return;
 	/* The key is good only if it was made for the rules as they are now. */
-	if (seg6ext_cache_has_room(slot) && seg6ext_rules_survey(sn, slot->generation) == rules &&
-	    !(rules & SEG6EXT_RULES_PATH))
-		remember(slot, &lookup, skb, query);
+	rules = seg6ext_rules_survey(sn, generation);
+	if (rules == query->rules && !(rules & SEG6EXT_RULES_PATH))
+		remember(&lookup, skb, query, generation);
 }
 
-void seg6ext_route_find(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-			struct seg6ext_query *query)
+/* The route of this CPU for that path, unless the kernel has yet to make it. */
+static struct dst_entry *path_dst(const struct net *net, const struct fib6_nh *nh)
 {
-	u32 rules = READ_ONCE(sn->rules);
-	struct seg6ext_slot slot;
+	struct rt6_info *rt = this_cpu_read(*nh->rt6i_pcpu);
 
-	seg6ext_key_complete(query, sn->net, skb, rules);
-	if (seg6ext_cache_find(&slot, sn->net, &query->key)) {
-		route->dst = entry_dst(slot.entry, sn->net, skb, query);
-		route->held = false;
-		if (route->dst)
-			return;
+	if (!rt || rt->dst.lwtstate || (rt->sernum && rt->sernum != rt_genid_ipv6(net)))
+		return NULL;
+	return &rt->dst;
+}
+
+static void answer(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
+		   const struct seg6ext_query *query, struct dst_entry *dst)
+{
+	route->dst = dst;
+	route->held = false;
+	if (!dst)
+		ask(route, sn, skb, query);
+}
+
+static noinline void choose(struct seg6ext_route *route, struct seg6ext_net *sn,
+			    struct sk_buff *skb, const struct seg6ext_query *query,
+			    struct fib6_info *f6i)
+{
+	const struct fib6_nh *nh = seg6ext_path_choose(sn->net, f6i, skb, query);
+
+	answer(route, sn, skb, query, nh ? path_dst(sn->net, nh) : NULL);
+}
+
+void seg6ext_route_of_key(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
+			  const struct seg6ext_query *query)
+{
+	const struct seg6ext_entry *entry = seg6ext_cache_find(sn->net, &query->key);
+	struct fib6_info *f6i = entry ? entry->f6i : NULL;
+	struct dst_entry *dst = NULL;
+
+	/* The paths of a deleted route are not held. */
+	if (f6i && rcu_access_pointer(f6i->fib6_node)) {
+		if (f6i->nh || f6i->fib6_nsiblings)
+			return choose(route, sn, skb, query, f6i);
+		dst = path_dst(sn->net, f6i->fib6_nh);
+	} else if (entry && entry->neighbour && READ_ONCE(entry->neighbour->obsolete) <= 0) {
+		dst = entry->neighbour;
 	}
-	ask(route, sn, skb, query, &slot, rules);
+	answer(route, sn, skb, query, dst);
+}
+
+static noinline bool source_ask(struct in6_addr *source, struct net_device *dev,
+				const struct in6_addr *daddr)
+{
+	struct seg6ext_key key = { .daddr = *daddr, .dev = dev, .question = SEG6EXT_ASK_SOURCE };
+	u32 generation = seg6ext_fib_generation(dev_net(dev));
+	struct seg6ext_entry *entry;
+
+	if (ipv6_dev_get_saddr(dev_net(dev), dev, daddr, IPV6_PREFER_SRC_PUBLIC, source))
+		return false;
+	entry = seg6ext_cache_has_room() ? seg6ext_cache_take(&key, generation) : NULL;
+	if (entry)
+		entry->source = *source;
+	return true;
 }
 
 /* The address from which @dev would send to @daddr. False if it has none. */
@@ -113,15 +163,10 @@ bool seg6ext_source_find(struct in6_addr *source, struct net_device *dev,
 			 const struct in6_addr *daddr)
 {
 	struct seg6ext_key key = { .daddr = *daddr, .dev = dev, .question = SEG6EXT_ASK_SOURCE };
-	struct seg6ext_slot slot;
+	const struct seg6ext_entry *entry = seg6ext_cache_find(dev_net(dev), &key);
 
-	if (seg6ext_cache_find(&slot, dev_net(dev), &key)) {
-		*source = slot.entry->source;
-		return true;
-	}
-	if (ipv6_dev_get_saddr(dev_net(dev), dev, daddr, IPV6_PREFER_SRC_PUBLIC, source))
-		return false;
-	if (seg6ext_cache_has_room(&slot))
-		seg6ext_cache_take(&slot, &key)->source = *source;
+	if (!entry)
+		return source_ask(source, dev, daddr);
+	*source = entry->source;
 	return true;
 }

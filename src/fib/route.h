@@ -5,13 +5,20 @@
 
 #include "base/counters.h"
 #include "base/lwt.h"
-#include "fib/query.h"
+#include "fib/rules.h"
 
-/* Always gives a dst, which may be an error, and which the caller must put. */
-void seg6ext_route_find(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-			struct seg6ext_query *query);
+void seg6ext_route_of_key(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
+			  const struct seg6ext_query *query);
 bool seg6ext_source_find(struct in6_addr *source, struct net_device *dev,
 			 const struct in6_addr *daddr);
+
+/* Always gives a dst, which may be an error, and which the caller must put. */
+static inline void seg6ext_route_find(struct seg6ext_route *route, struct seg6ext_net *sn,
+				      struct sk_buff *skb, struct seg6ext_query *query)
+{
+	seg6ext_key_complete(query, sn, skb);
+	seg6ext_route_of_key(route, sn, skb, query);
+}
 
 static inline void seg6ext_route_put(const struct seg6ext_route *route)
 {
@@ -19,13 +26,12 @@ static inline void seg6ext_route_put(const struct seg6ext_route *route)
 		dst_release(route->dst);
 }
 
+/* The skb has had a route, so it needs none of the flags that skb_dst_set() works out. */
 static inline void seg6ext_route_set(const struct seg6ext_route *route, struct sk_buff *skb)
 {
-	skb_dst_drop(skb);
-	if (route->held)
-		skb_dst_set(skb, dst_clone(route->dst));
-	else
-		skb_dst_set_noref(skb, route->dst);
+	refdst_drop(skb->_skb_refdst);
+	skb->_skb_refdst = route->held ? (unsigned long)dst_clone(route->dst) :
+					 (unsigned long)route->dst | SKB_DST_NOREF;
 }
 
 /* Forwarding goes by the link's MTU and output by the route's, so a packet must fit
@@ -33,12 +39,13 @@ static inline void seg6ext_route_set(const struct seg6ext_route *route, struct s
  */
 static inline unsigned int seg6ext_route_mtu(const struct dst_entry *dst)
 {
-	unsigned int mtu;
+	u32 link = READ_ONCE(dst_rt6_info(dst)->rt6i_idev->cnf.mtu6);
+	u32 mtu = min(dst_metric_raw(dst, RTAX_MTU) ?: U16_MAX, link);
 
+	if (!dst->lwtstate)
+		return mtu;
 	if (seg6ext_is_ours(dst->lwtstate) || seg6ext_is_sid(dst))
 		return U16_MAX;
-	mtu = min_t(u32, READ_ONCE(dst_rt6_info(dst)->rt6i_idev->cnf.mtu6), U16_MAX);
-	mtu = min_not_zero(mtu, dst_metric_raw(dst, RTAX_MTU));
 	return mtu - lwtunnel_headroom(dst->lwtstate, mtu);
 }
 

@@ -42,21 +42,11 @@ u32 seg6ext_rules_survey(struct seg6ext_net *sn, u32 generation)
 	return found;
 }
 
-/* As input routing would see the packet. @fl6 must start as zeros. */
-void seg6ext_flow_fill(struct flowi6 *fl6, struct net *net, struct sk_buff *skb,
-		       const struct seg6ext_query *query)
+void seg6ext_flow_ports(struct flowi6 *fl6, struct net *net, struct sk_buff *skb)
 {
 	struct flow_keys keys __uninitialized;
 
-	fl6->flowi6_iif = query->key.dev->ifindex;
-	fl6->flowi6_mark = skb->mark;
-	fl6->flowi6_proto = query->proto;
-	fl6->daddr = query->key.daddr;
-	fl6->saddr = *query->saddr;
-	fl6->flowlabel = query->flowinfo;
-	/* A tunnel has no ports, whatever it carries. */
-	if (!seg6ext_asks_underlay(&query->key))
-		fib6_rules_early_flow_dissect(net, skb, fl6, &keys);
+	fib6_rules_early_flow_dissect(net, skb, fl6, &keys);
 }
 
 /* Stands for the flow in a key. The secret keeps a sender from finding two with one digest. */

@@ -11,18 +11,34 @@
 #define SEG6EXT_RULES_BITS	3	/* above them, sn->rules has the FIB's generation */
 
 u32 seg6ext_rules_survey(struct seg6ext_net *sn, u32 generation);
-void seg6ext_flow_fill(struct flowi6 *fl6, struct net *net, struct sk_buff *skb,
-		       const struct seg6ext_query *query);
+void seg6ext_flow_ports(struct flowi6 *fl6, struct net *net, struct sk_buff *skb);
 u64 seg6ext_flow_digest(struct net *net, struct sk_buff *skb, const struct seg6ext_query *query);
 
-/* Adds to the key whatever such rules would see. */
-static inline void seg6ext_key_complete(struct seg6ext_query *query, struct net *net,
-					struct sk_buff *skb, u32 rules)
+/* As input routing would see the packet. @fl6 must start as zeros. */
+static inline void seg6ext_flow_fill(struct flowi6 *fl6, struct net *net, struct sk_buff *skb,
+				     const struct seg6ext_query *query)
 {
-	if (rules & SEG6EXT_RULES_FLOW)
-		query->key.question |= seg6ext_flow_digest(net, skb, query) << 8;
-	else if (rules & SEG6EXT_RULES_MARK)
-		query->key.question |= (u64)skb->mark << 8;
+	fl6->flowi6_mark = skb->mark;
+	fl6->flowi6_proto = query->proto;
+	fl6->daddr = query->key.daddr;
+	fl6->saddr = *query->saddr;
+	fl6->flowlabel = query->flowinfo;
+	/* A tunnel has no ports, whatever it carries. */
+	if (net->ipv6.fib6_rules_require_fldissect && !seg6ext_asks_underlay(&query->key))
+		seg6ext_flow_ports(fl6, net, skb);
+}
+
+/* Adds to the key whatever such rules would see. */
+static inline void seg6ext_key_complete(struct seg6ext_query *query, const struct seg6ext_net *sn,
+					struct sk_buff *skb)
+{
+	u32 rules = READ_ONCE(sn->rules);
+
+	query->rules = rules;
+	if (!(rules & (SEG6EXT_RULES_FLOW | SEG6EXT_RULES_MARK)))
+		return;
+	query->key.question |= (rules & SEG6EXT_RULES_FLOW ?
+				seg6ext_flow_digest(sn->net, skb, query) : skb->mark) << 8;
 }
 
 #endif

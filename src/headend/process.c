@@ -138,11 +138,10 @@ static int head_end(struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 static int enter(const struct seg6ext_head *head, struct sock *sk, struct sk_buff *skb,
 		 bool forwarded)
 {
-	struct seg6ext_tunnel tunnel = {
-		.policy = head->policy, .sn = head->sn, .sk = sk, .forwarded = forwarded,
-	};
+	struct seg6ext_tunnel tunnel __uninitialized;
 	int err;
 
+	seg6ext_tunnel_init(&tunnel, head->policy, head->sn, sk, forwarded);
 	if (!forwarded)
 		skb->dev = seg6ext_local_device(head->sn->net, sk, skb, head->policy->vrf);
 	if (!seg6ext_nest_enter())

@@ -49,6 +49,8 @@ static inline int seg6ext_buffer_prepare(struct seg6ext_pkt *pkt)
 	/* A capture shares the buffer, and must see the packet as it arrived. */
 	if (skb->cloned && skb_ensure_writable(skb, pkt->srh_end))
 		return seg6ext_drop(pkt, SEG6EXT_WHY(NO_MEMORY));
+	if (skb->ip_summed == CHECKSUM_NONE)
+		return 0;
 	/* Forwarding discards the NIC's sum anyway; without it, no edit can spoil it. */
 	skb_forward_csum(skb);
 	/* GSO sizes its segments by the transport header, which input left at the SRH. */

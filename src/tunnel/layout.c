@@ -230,6 +230,8 @@ int seg6ext_policy_make(struct seg6ext_policy **result, const struct seg6ext_pla
 	policy->hmac = plan->hmac;
 	policy->srh_off = doh_len;
 	policy->len = doh_len + layout.srh_len;
+	if (policy->len)
+		policy->first_header = doh_len ? NEXTHDR_DEST : NEXTHDR_ROUTING;
 	policy->overhead = policy->len;
 	if (plan->mode != SEG6EXT_MODE_INLINE)
 		policy->overhead += sizeof(struct ipv6hdr);

@@ -60,6 +60,7 @@ struct seg6ext_policy {
 	u16 len;	/* of @headers; 0 if a reduced mode needs no SRH */
 	u16 srh_off;	/* in @headers; not 0 if Destination Options come first */
 	u16 overhead;
+	u8 first_header;	/* of @headers, or 0 */
 	u8 mode;
 	bool hmac;
 	u8 headers[] __aligned(8);

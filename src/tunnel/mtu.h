@@ -11,11 +11,13 @@ void seg6ext_mtu_learn(struct seg6ext_net *sn, const struct sk_buff *skb, unsign
 unsigned int seg6ext_mtu_lookup(struct seg6ext_net *sn, const struct in6_addr *source,
 				const struct sk_buff *skb);
 
-/* The largest packet to this one's destination that a tunnel from @source is known to carry. */
+/* @room, or less if a tunnel from @source is known to carry less to this destination. */
 static inline unsigned int seg6ext_mtu_learnt(struct seg6ext_net *sn, const struct in6_addr *source,
-					      const struct sk_buff *skb)
+					      const struct sk_buff *skb, unsigned int room)
 {
-	return READ_ONCE(sn->path_mtus_until) ? seg6ext_mtu_lookup(sn, source, skb) : U16_MAX;
+	if (!READ_ONCE(sn->path_mtus_until))
+		return room;
+	return min(room, seg6ext_mtu_lookup(sn, source, skb));
 }
 
 int seg6ext_mtu_init(void);

@@ -42,18 +42,17 @@ static __be32 flowinfo_choose(const struct seg6ext_tunnel *tunnel, struct sk_buf
 static void underlay_find(struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 {
 	const struct seg6ext_policy *policy = tunnel->policy;
-	struct seg6ext_query query = {
-		.key.daddr = policy->daddr,
-		.key.dev = skb->dev,
-		.key.table = policy->table ?: policy->vrf_table,
-		.key.oif = skb_dst(skb)->dev->ifindex,
-		.key.question = policy->table ? SEG6EXT_ASK_UNDERLAY_IN : SEG6EXT_ASK_UNDERLAY,
-		.saddr = &tunnel->saddr,
-		.flowinfo = tunnel->flowinfo,
-		.proto = seg6ext_first_header(policy, skb),
-	};
+	struct seg6ext_query *query = &tunnel->outer;
 
-	seg6ext_route_find(&tunnel->route, tunnel->sn, skb, &query);
+	query->key.daddr = policy->daddr;
+	query->key.dev = skb->dev;
+	query->key.table = policy->table ?: policy->vrf_table;
+	query->key.oif = skb_dst(skb)->dev->ifindex;
+	query->key.question = policy->table ? SEG6EXT_ASK_UNDERLAY_IN : SEG6EXT_ASK_UNDERLAY;
+	query->saddr = &tunnel->saddr;
+	query->flowinfo = flowinfo_choose(tunnel, skb);
+	query->proto = policy->first_header ?: seg6ext_inner_proto(policy, skb);
+	seg6ext_route_find(&tunnel->route, tunnel->sn, skb, query);
 }
 
 /* Whether the kernel processes an SRH that is addressed to a plain address of the node. */
@@ -83,11 +82,13 @@ static const struct seg6ext_counter *underlay_fault(const struct seg6ext_tunnel 
 static unsigned int room_find(const struct seg6ext_tunnel *tunnel, const struct sk_buff *skb)
 {
 	int room = seg6ext_route_mtu(tunnel->route.dst) - tunnel->policy->overhead;
-	unsigned int told = seg6ext_mtu_learnt(tunnel->sn, &tunnel->saddr, skb);
+	int own = dst_metric_raw(skb_dst(skb), RTAX_MTU);
 
 	if (tunnel->policy->mode == SEG6EXT_MODE_L2)
 		room -= skb->data - skb_mac_header(skb);
-	return min3((u32)max(room, 0), told, dst_metric_raw(skb_dst(skb), RTAX_MTU) ?: U32_MAX);
+	if (own)
+		room = min(room, own);
+	return seg6ext_mtu_learnt(tunnel->sn, &tunnel->saddr, skb, max(room, 0));
 }
 
 /* skb_dst() is the route of the policy or the binding SID. Returns why the packet cannot enter. */
@@ -98,7 +99,6 @@ const struct seg6ext_counter *seg6ext_tunnel_open(struct seg6ext_tunnel *tunnel,
 
 	if (!source_choose(tunnel, skb))
 		return SEG6EXT_WHY(NO_SOURCE);
-	tunnel->flowinfo = flowinfo_choose(tunnel, skb);
 	underlay_find(tunnel, skb);
 	why = underlay_fault(tunnel, skb);
 	if (why)

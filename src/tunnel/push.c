@@ -15,25 +15,30 @@ static bool leads_back(const struct dst_entry *dst)
 	return seg6ext_is_sid(dst) || seg6ext_is_local(dst);
 }
 
-static int make_room(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
+/* A NIC can find the checksum behind one IP tunnel, but no more. */
+static int offloads_prepare(const struct seg6ext_policy *policy, struct sk_buff *skb)
 {
-	const struct seg6ext_policy *policy = tunnel->policy;
-	unsigned int link = max_t(unsigned int, LL_RESERVED_SPACE(tunnel->route.dst->dev),
-				  skb->mac_len);
-
-	/* A NIC can find the checksum behind one IP tunnel, but no more. */
 	if (skb->encapsulation || policy->mode == SEG6EXT_MODE_L2) {
 		if (seg6ext_checksum_resolve(skb))
 			return -ENOMEM;
 		skb->encapsulation = 0;
 	}
 	skb_forward_csum(skb);
-	if (skb_cow_head(skb, policy->overhead + link))
-		return -ENOMEM;
 	if (policy->mode != SEG6EXT_MODE_L3 || skb->ip_summed != CHECKSUM_PARTIAL)
 		return 0;
 	skb_set_inner_protocol(skb, skb->protocol);
 	return iptunnel_handle_offloads(skb, SKB_GSO_IPXIP6);
+}
+
+/* The link's header needs room too; the one that arrived is kept for netfilter. */
+static int make_room(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
+{
+	unsigned int link = max_t(unsigned int, LL_RESERVED_SPACE(tunnel->route.dst->dev),
+				  skb->mac_len);
+
+	if (skb_cow_head(skb, tunnel->policy->overhead + link))
+		return -ENOMEM;
+	return skb->ip_summed || skb->encapsulation ? offloads_prepare(tunnel->policy, skb) : 0;
 }
 
 /* The kernel's forwarding only gets to see the outer header. */
@@ -73,8 +78,8 @@ static struct ipv6_sr_hdr *push_outer(const struct seg6ext_tunnel *tunnel, struc
 	skb_mac_header_rebuild(skb);
 	skb_set_transport_header(skb, sizeof(*ip6h));
 
-	*(__be32 *)ip6h = htonl(6 << 28) | tunnel->flowinfo;
-	ip6h->nexthdr = seg6ext_first_header(policy, skb);
+	*(__be32 *)ip6h = htonl(6 << 28) | tunnel->outer.flowinfo;
+	ip6h->nexthdr = tunnel->outer.proto;
 	/* ip6_forward() will take one off, though this header starts here. */
 	ip6h->hop_limit = min(tunnel->hop_limit + routed_on, U8_MAX);
 	ip6h->saddr = tunnel->saddr;
@@ -105,7 +110,7 @@ static struct ipv6_sr_hdr *push_inline(const struct seg6ext_tunnel *tunnel, stru
 	srh = (struct ipv6_sr_hdr *)(start + before + policy->srh_off);
 	srh->nexthdr = start[link];
 	srh->segments[0] = ((struct ipv6hdr *)start)->daddr;
-	start[link] = seg6ext_first_header(policy, skb);
+	start[link] = policy->first_header;
 	/* A first fragment still has the size that it was cut to, and would be cut again. */
 	IP6CB(skb)->frag_max_size = 0;
 	/* GSO sizes its segments by the transport header; ip6_input() starts from it. */
@@ -114,7 +119,8 @@ static struct ipv6_sr_hdr *push_inline(const struct seg6ext_tunnel *tunnel, stru
 	return srh;
 }
 
-static void stamp(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb, struct ipv6_sr_hdr *srh)
+static noinline void stamp(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb,
+			   struct ipv6_sr_hdr *srh)
 {
 	const struct seg6ext_policy *policy = tunnel->policy;
 	void *headers = (void *)srh - policy->srh_off;
@@ -144,10 +150,15 @@ static int forward_on(struct net *net, struct sock *sk, struct sk_buff *skb)
 	return dst_input(skb);
 }
 
+static noinline int hooked(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
+{
+	return NF_HOOK(NFPROTO_IPV6, NF_INET_LOCAL_OUT, tunnel->sn->net, tunnel->sk, skb, NULL,
+		       tunnel->route.dst->dev, tunnel->forwarded ? forward_on : dst_output);
+}
+
 static int transmit(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 {
 	const struct dst_entry *dst = tunnel->route.dst;
-	struct net *net = tunnel->sn->net;
 
 	if (lwtunnel_input_redirect(dst->lwtstate) || seg6ext_is_local(dst))
 		hand_over(tunnel, skb);
@@ -162,9 +173,8 @@ static int transmit(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 			skb->dev = NULL;
 	}
 	if (seg6ext_nf_hooks())
-		return NF_HOOK(NFPROTO_IPV6, NF_INET_LOCAL_OUT, net, tunnel->sk, skb, NULL,
-			       dst->dev, tunnel->forwarded ? forward_on : dst_output);
-	return tunnel->forwarded ? dst_input(skb) : dst_output(net, tunnel->sk, skb);
+		return hooked(tunnel, skb);
+	return tunnel->forwarded ? dst->input(skb) : dst_output(tunnel->sn->net, tunnel->sk, skb);
 }
 
 static int send_one(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
@@ -204,23 +214,24 @@ static bool gso_can_follow(const struct seg6ext_tunnel *tunnel, const struct sk_
 	       !seg6ext_is_fraglist(skb) && !seg6ext_is_local(tunnel->route.dst);
 }
 
-/* Consumes a packet that fits an open tunnel. */
-int seg6ext_tunnel_send(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
+static noinline int send_segments(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 {
-	struct sk_buff *next;
-	int err = 0;
+	struct sk_buff *next, *segs = seg6ext_segment(tunnel->sn, skb);
+	int err = segs ? 0 : -ENOMEM;
 
-	if (tunnel->policy->mode == SEG6EXT_MODE_L2)
-		__skb_push(skb, skb->data - skb_mac_header(skb));
-	if (skb_is_gso(skb) && !gso_can_follow(tunnel, skb))
-		skb = seg6ext_segment(tunnel->sn, skb);
-	else
-		skb_mark_not_on_list(skb);
-	if (!skb)
-		return -ENOMEM;
-	skb_list_walk_safe(skb, skb, next) {
+	skb_list_walk_safe(segs, skb, next) {
 		skb_mark_not_on_list(skb);
 		err = send_one(tunnel, skb) ?: err;
 	}
 	return err;
+}
+
+/* Consumes a packet that fits an open tunnel. */
+int seg6ext_tunnel_send(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
+{
+	if (tunnel->policy->mode == SEG6EXT_MODE_L2)
+		__skb_push(skb, skb->data - skb_mac_header(skb));
+	if (skb_is_gso(skb) && !gso_can_follow(tunnel, skb))
+		return send_segments(tunnel, skb);
+	return send_one(tunnel, skb);
 }

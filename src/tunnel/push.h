@@ -6,7 +6,7 @@
 #include "fib/route.h"
 #include "tunnel/layout.h"
 
-/* One packet's passage into a policy. The caller sets the first four members. */
+/* One packet's passage into a policy. */
 struct seg6ext_tunnel {
 	const struct seg6ext_policy *policy;
 	struct seg6ext_net *sn;
@@ -14,11 +14,23 @@ struct seg6ext_tunnel {
 	bool forwarded;
 
 	u8 hop_limit;		/* as it will be sent */
-	__be32 flowinfo;
 	struct in6_addr saddr;
+	struct seg6ext_query outer;	/* has the rest of the outer header */
 	struct seg6ext_route route;
 	unsigned int room;	/* the largest packet that fits */
 };
+
+static inline void seg6ext_tunnel_init(struct seg6ext_tunnel *tunnel,
+				       const struct seg6ext_policy *policy, struct seg6ext_net *sn,
+				       struct sock *sk, bool forwarded)
+{
+	tunnel->policy = policy;
+	tunnel->sn = sn;
+	tunnel->sk = sk;
+	tunnel->forwarded = forwarded;
+	tunnel->route.dst = NULL;
+	tunnel->route.held = false;
+}
 
 const struct seg6ext_counter *seg6ext_tunnel_open(struct seg6ext_tunnel *tunnel,
 						  struct sk_buff *skb);
@@ -35,14 +47,6 @@ static inline u8 seg6ext_inner_proto(const struct seg6ext_policy *policy, const 
 	if (policy->mode == SEG6EXT_MODE_L2)
 		return IPPROTO_ETHERNET;
 	return skb->protocol == htons(ETH_P_IP) ? IPPROTO_IPIP : IPPROTO_IPV6;
-}
-
-static inline u8 seg6ext_first_header(const struct seg6ext_policy *policy,
-				      const struct sk_buff *skb)
-{
-	if (!policy->len)
-		return seg6ext_inner_proto(policy, skb);
-	return policy->srh_off ? NEXTHDR_DEST : NEXTHDR_ROUTING;
 }
 
 #endif
