@@ -27,6 +27,7 @@ struct seg6ext_codepoint;
 struct seg6ext_head_word;
 struct seg6ext_list_ops;
 struct seg6ext_net;
+struct seg6ext_origin;
 struct seg6ext_sid;
 
 /**
@@ -87,6 +88,8 @@ struct seg6ext_word {
  * @codepoints: for the core
  * @lblen: bits in the locator block, at a SID with a CSID flavor
  * @nflen: bits in a CSID, likewise
+ * @origin: for the core, which route or nexthop object this is
+ * @variant: an init hook may name other hooks here, which then stand for its step's
  */
 struct seg6ext_cfg {
 	struct net *net;
@@ -99,6 +102,8 @@ struct seg6ext_cfg {
 	u8 codepoints;
 	u8 lblen;
 	u8 nflen;
+	const struct seg6ext_origin *origin;
+	const struct seg6ext_step *variant;
 };
 
 static inline const struct nlattr *seg6ext_cfg_attr(const struct seg6ext_cfg *cfg, u16 attr)
@@ -319,6 +324,8 @@ struct seg6ext_tlv_handler {
  * @write: edits the packet. The destination is the next SID, skb_dst() is
  *	the route out, and PSP has not yet run. When the packet is final there
  *	is no such route, and the headers must stay as they are.
+ * @destroy: releases what @conf holds, also after @init has failed. No packet
+ *	is at the SID any more. It must not sleep.
  *
  * Every hook is optional. Flavors run before the action, lowest bit first.
  * Packet hooks run under RCU with bottom halves off.
@@ -330,6 +337,7 @@ struct seg6ext_step {
 	int (*init)(struct seg6ext_cfg *cfg, void *conf);
 	int (*read)(struct seg6ext_pkt *pkt, const void *conf, void *note);
 	void (*write)(struct seg6ext_pkt *pkt, const void *conf, const void *note);
+	void (*destroy)(void *conf);
 };
 
 /**

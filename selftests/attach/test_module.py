@@ -83,6 +83,7 @@ def test_without_the_module():
             saved.append(r.run(f"ip -6 route save {prefix}", b""))
         r.ip(f"route del {prefix}")
     eq(len(saved), len(EXAMPLES) - 3, "all but the kernel's own words are private")
+    r.tc("qdisc del dev b root")
     module.forbid()
 
     for dump in saved:

@@ -89,9 +89,55 @@ def test_head_end_writes_each_carrier():
         (f"tlv bli-list {','.join('7' * 63)}", [], bli_list(*[7] * 63)),
     ):
         for mode, segs, header in (("encap", SEGS, srh(PATH, tlvs=tlvs)),
-                                   ("encap.red", SID, srh([SID], tlvs=tlvs))):
+                                   ("encap.red", SID, srh([SID], tlvs=tlvs.replace(
+                                       bli_shared(4), bli_shared(4, hops=1))))):
             r.policy(f"{mode} segs {segs} {words}")
             r.forwards(INNER6, tunnel(SID, *before, header))
+
+
+def test_the_number_of_hops_is_sent_where_the_list_hides_it():
+    r = Router()
+    for words, hops in (("encap", 0), ("encap.red", 3), ("encap compress next-csid", 3),
+                        (f"encap.red service-sid {LAST}1", 4),
+                        ("encap compress stitch fc00::/32", 0)):
+        for typed, expected in (("", hops), ("hops 9", 9)):
+            r.policy(f"{words} segs {SEGS} tlv bli-shared 7 {typed}")
+            assert bli_shared(7, expected) in r.send(INNER6)[0][1], (words, typed)
+    eq(r.json("ip -6 route show 2001:db8:b::/48")[0]["tlv"], [{"bli-shared": 7, "hops": 9}])
+
+
+def test_times_take_units():
+    r = Router()
+    for text, time_us in (("500us", 500), ("2ms", 2000), ("1.5ms", 1500), ("1s", 10**6), ("7", 7),
+                          ("0.000001s", 1), ("1.2500ms", 1250), ("0x10", 16)):
+        r.sid(f"{BL} local-jitter bli-value {text} hop-delay {text}")
+        r.policy(f"encap segs {SID} tlv bli-list +{text}")
+        r.tc(f"action replace action bli type local-budget value {text} index 1")
+        eq([r.json(f"ip -6 route show {SID}")[0][key] for key in ("bli-value", "hop-delay")] +
+           [r.json("tc action list action bli")[1]["actions"][0]["value"]], [time_us] * 3, text)
+        eq(r.json("ip -6 route show 2001:db8:b::/48")[0]["tlv"], [{"bli-list": [f"+{time_us}"]}])
+    for text, name in {"2min": "us, ms, s", "1.5": "1.5ms", "1.5us": "whole", "1..5ms": "time",
+                       "5000s": "range", "ms": "number", "9" * 30 + "s": "range"}.items():
+        r.refuses(f"ip route add {NEXT} encap seg6local action {BL} local-budget bli-value {text} "
+                  "dev b", name)
+
+
+def test_the_default_rate_is_the_devices():
+    r = Router()
+    r.ip("link add name d up type dummy", "link add e numtxqueues 2 up type veth peer f")
+    r.refuses("tc qdisc add dev d root detnet", "needs a rate")
+    r.tc("qdisc add dev e root handle 1: mq", "qdisc add dev e parent 1:1 detnet",
+         "qdisc add dev f root detnet")
+    eq([each["options"]["rate"] * 8 for each in r.json("tc qdisc") if each["kind"] == "detnet"],
+       [9_800_000_000, 4_900_000_000])
+
+
+def test_a_qdisc_on_another_device_is_counted():
+    r = Router()
+    r.tc("qdisc add dev c root detnet rate 1gbit")
+    r.sid(f"{BL} local-budget bli-value 1ms")
+    with r.counts(bli_no_qdisc=1):
+        eq(len(r.send(ip6(SID, srh(PATH)))), 1)
 
 
 def test_head_end_stamps_each_packet():
@@ -136,7 +182,7 @@ def test_refusals():
         f"{BL} local-budget bli-value 1500001": ["bli-value", "1500000"],
         f"{BL} priority bli-value 0xfc000000": ["reserved"],
         f"{BL} priority bli-value 1 bli-from arg": ["End.X.BL does not take bli-from"],
-        f"{BL} e2e-budget bli-value 1 flavors next-csid": ["e2e-budget", "next-csid"],
+        f"{BLI} e2e-deadline flavors next-csid": ["e2e-deadline", "next-csid"],
         f"{BLI} priority bli-value 1": ["End.X.BLI does not take bli-value"],
         f"{BLI} local-jitter": ["needs hop-delay"],
         f"{BLI} local-budget hop-delay 1": ["does not take hop-delay"],
@@ -153,9 +199,10 @@ def test_refusals():
               "arglen")
     for words, name in {f"tlv bli-list {','.join('1' * 64)}": "63", "tlv bli-shared x": "number",
                         "tlv bli-shared +0x80000000": "past", "doh bli-list 1": "bli-shared",
+                        "doh bli-shared 1 hops 2": "no room", "tlv bli-shared 1 hops 256": "255",
                         "tlv bli": "bli"}.items():
         r.refuses(f"ip route add 10.9.0.1 encap seg6 mode encap segs {SID} {words} dev b", name)
-    for words, name in {"": "rate", "rate fast": "rate", "rate 1mbit share 101": "1 to 100",
+    for words, name in {"rate 1": "8kbit", "rate fast": "rate", "rate 1mbit share 101": "1 to 100",
                         "rate 1mbit limit 0": "limit", "rate 1mbit late never": "pass, drop",
                         "rate 1mbit rate 2mbit": "twice", "rate 1mbit burst 1": "burst"}.items():
         r.refuses(f"tc qdisc add dev b root detnet {words}", name)
@@ -188,7 +235,8 @@ def test_qdisc_settings_and_child():
     r.tc("qdisc add dev b root handle 1: detnet rate 100gbit")
     r.tc("qdisc change dev b root handle 1: detnet share 50 limit 0x20 late drop")
     eq(r.json("tc qdisc show dev b")[0]["options"],
-       {"rate": 12_500_000_000, "share": 50, "limit": 32, "late": "drop"})
+       {"rate": 12_500_000_000, "share": 50, "limit": 32, "late": "drop", "overhead": 24,
+        "mpu": 84, "priority": 0})
     r.tc("qdisc add dev b parent 1:1 handle 2: fq_codel")
     eq(r.run("tc class show dev b").split(), "class detnet 1:1 parent 1: leaf 2:".split())
     r.forwards(INNER6, hop(INNER6))

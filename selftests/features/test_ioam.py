@@ -3,6 +3,7 @@
 """What nodes write into spent SIDs, and what they report."""
 import fcntl
 import os
+import socket
 import struct
 import subprocess
 import termios
@@ -12,7 +13,7 @@ from lib import ksft
 from lib.ksft import eq
 from lib.monitor import Monitor
 from lib.net import LAST, NEXT, Chain, Router
-from lib.packets import (INNER4, INNER6, LIST, UNREACHABLE, hop, ip6, signed, slot, srh, tlv, tpi,
+from lib.packets import (INNER4, INNER6, LIST, UNREACHABLE, addr, hop, ip6, signed, slot, srh, tlv, tpi,
                          tunnel, udp4)
 
 ONES = 2**64 - 1
@@ -52,7 +53,7 @@ def test_each_type_at_an_endpoint_and_at_the_source():
         if measure is recorded:
             r.sid("End flavors ioam ns-data 0x1122334455667788", LOCATOR)
         assert tai() <= measure(r, variant(1)) <= tai()
-        eq([measure(r, variant(flag)) for flag in (4, 5)], [0xffffffff, 64 * 2**56 - 1])
+        eq([measure(r, variant(flag)) for flag in (4, 5)], [0xffffffff, (64 + (measure is at_the_source)) * 2**56 - 1])
         r.sysctl("ipv6.conf.a.ioam6_id=10 ipv6.conf.b.ioam6_id=11 ipv6.ioam6_id_wide=77")
         with r.counts(ioam_reserved_flag=2):
             eq([measure(r, variant(flag)) for flag in (0, 2, 2, 3, 4, 5, 6, 7, 8, 9, 255)],
@@ -147,6 +148,27 @@ def test_tpi_narrows_recording():
     r.forwards(INNER6, tunnel(NEXT, srh([NEXT, LAST], tlvs=tpi((0, 1)) + tlv(126))))
 
 
+def test_queue_depth_below_other_devices():
+    for make, known in ((["link add up0 link c type macvlan"], True),
+                        (["link add up0 type bridge", "link set dev c master up0"], True),
+                        (["link add up0 type bridge", "link add name d type dummy",
+                          "link set dev c master up0", "link set dev d master up0"], False),
+                        (["link add up0 type ip6gre local fd00:c::1 remote fd00:c::2"], False)):
+        r = Router()
+        r.tc("qdisc add dev c root tbf rate 8bit burst 200 limit 99999")
+        r.ip(*make, "link set up0 up", f"route add {NEXT} dev up0")
+        r.attempt(f"ip neigh add {NEXT} lladdr 02:00:00:00:00:09 dev up0")
+        r.sid("End flavors ioam", variant(3))
+        seen = r.socket(socket.AF_PACKET)
+        seen.bind(("up0", 3))
+        for _ in range(9):
+            r.write(ip6(variant(3), srh([variant(3), NEXT])))
+            while addr(variant(3)) not in (packet := seen.recv(2000)):
+                pass
+        [depth] = struct.unpack_from("!Q", packet, packet.rindex(addr(variant(3))) - 8)
+        assert 7 <= depth < 30 if known else depth == 2**64 - 1, (make, depth)
+
+
 def test_end_flag():
     r = Router()
     r.sid("End.FLAG", LOCATOR)
@@ -222,7 +244,7 @@ def test_the_illustration_of_the_draft():
     first, second = into_n2(), into_n3()
     t2, t1 = struct.unpack_from("!8xQ8xQ", second, LIST)
     eq(first, tunnel(n2, srh([slot(n2, t1), n3]), inner=inner, src="fd00:b1::"))
-    eq(second, ip6(n3, srh([slot(n2, t1), slot(n3, t2)], 0), payload=inner, src="fd00:b1::",
+    eq(second, ip6(n3, srh([slot(n2, t1), slot(n3, t2)], 0), payload=hop(inner), src="fd00:b1::",
                    hlim=63))
     eq(sink.recv(100), b"x" * 16)
     times = [tuple(map(int, each["timestamp"].split("."))) for each in monitor.next()["hops"]]

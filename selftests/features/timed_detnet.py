@@ -1,6 +1,8 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 """Packets leave on time. These cases need a clock that counts instructions."""
+import os
+import re
 import socket
 import struct
 import time
@@ -9,7 +11,9 @@ from lib import ksft, load, netlink
 from lib.ksft import eq
 from lib.load import Flow, Path, bursty, steady
 from lib.net import LAST, NEXT, PEER_MAC, ROUTER_MAC, SID, Router, mac
-from lib.packets import INNER6, addr, bli_shared, ip6, srh, udp6
+from lib.packets import INNER6, addr, bli_list, bli_shared, ip6, srh, udp6
+from scapy.layers.inet import TCP
+from scapy.layers.inet6 import ICMPv6ND_NA, ICMPv6NDOptDstLLAddr, IPv6
 
 NEEDS_ICOUNT = True
 # What the sender, the head-end and the receiver add, in microseconds.
@@ -41,7 +45,7 @@ def test_one_flooded_hop():
     within(small, 0, 2000)
     within(large, 0, 40000)
     eq(qdisc_stats(path.hops[0])["late"], 0)
-    taken = 8 * (1000 * (32 + 150) + 400 * (1000 + 150))
+    taken = 8 * (1000 * load.on_the_wire(32 + 150) + 400 * load.on_the_wire(1000 + 150))
     assert 0.98 < (rest + taken) / load.RATE < 1.01, rest
 
 
@@ -98,14 +102,14 @@ def timed(value, name=0, size=16, path=(SID, NEXT, LAST)):
     return ip6(SID, srh(path, tlvs=bli_shared(value % 2**32), tag=name), payload=udp6(size=size))
 
 
-def departures(r, packets, seconds=0.5):
+def departures(r, packets, seconds=0.5, vnet=None):
     """Sends them at once, and returns (name, microseconds until it left) in order."""
     sock = r.socket(socket.AF_PACKET)
     sock.bind(("b", 3))
     sock.setsockopt(socket.SOL_SOCKET, load.SO_TIMESTAMPNS, 1)
     start = time.time_ns()
     for packet in packets:
-        r.write(packet)
+        r.write(packet, vnet=vnet)
     time.sleep(seconds)
     left = []
     for _ in r.read():
@@ -126,7 +130,7 @@ def now():
 
 def test_earliest_deadline_first_at_the_rate():
     r = Router()
-    r.tc("qdisc add dev b root detnet rate 1mbit")
+    r.tc("qdisc add dev b root detnet rate 1mbit overhead 0")
     r.sid(f"{BLI} local-budget")
     plain = ip6(NEXT, srh([NEXT], tag=9))
     left = departures(r, [timed(9000, 1, 1084), plain, timed(90000, 2, 1084), timed(30000, 3, 1084),
@@ -164,6 +168,111 @@ def test_each_type_holds_or_orders_as_defined():
         base = now() if "deadline" in kind else 0
         eq(names(departures(r, [blocker, timed(base + missed, 1), timed(base + met, 2)])), [0, 2])
     eq([qdisc_stats(r, "b")[key] for key in ("late", "dropped")], [3, 3])
+
+
+def test_e2e_types_divide_by_the_number_of_hops():
+    r = Router()
+    r.tc("qdisc add dev b root detnet rate 100mbit")
+    jitter, packed = "e2e-jitter hop-delay 90ms", "fc00:0:1:2::"
+    for action, dst, tlvs, hops in (
+        (f"{BLI} {jitter}", SID, bli_shared(60000, 6), 6),
+        (f"{BLI} {jitter}", SID, bli_list(60000, 1), 2),
+        (f"{BLI} {jitter}", SID, bli_list(60000, 1) + bli_shared(1, 5), 5),
+        (f"{BLI} {jitter} flavors next-csid", packed, bli_shared(60000, 4), 4),
+        (f"End.X.BL nh6 fd00:b::2 bli-type {jitter} bli-value 60ms", SID, bli_shared(1, 6), 6),
+        (f"End.X.BL nh6 fd00:b::2 bli-type {jitter} bli-value 60ms", SID, b"", 3),
+        (f"{BLI} {jitter} flavors next-csid", packed, bli_shared(60000), 0),
+    ):
+        r.sid(action, f"{SID}/48")
+        with r.counts(**{} if hops else {"bli_no_hops": 1}):
+            [(_, at)] = departures(r, [ip6(dst, srh([SID, NEXT, LAST], tlvs=tlvs))])
+        assert 0 <= at - (hops and 90000 - 60000 // hops) <= STACK, (action, hops, at)
+
+
+def test_a_filter_neither_makes_nor_changes_a_window():
+    r = Router()
+    r.tc("qdisc add dev b root detnet rate 100mbit", "qdisc add dev b clsact",
+         "filter add dev b egress matchall classid 1:1001")
+    for words, value, earliest in (("local-budget", 900_000, 0),
+                                   ("local-jitter hop-delay 90ms", 30000, 60000)):
+        r.sid(f"{BLI} {words}")
+        [(_, at)] = departures(r, [timed(value)], 1)
+        assert 0 <= at - earliest <= STACK, (words, at)
+
+
+def test_stepping_the_clock_leaves_a_budget_alone():
+    """The packet waits for its neighbour, between the SID and the qdisc."""
+    r = Router()
+    r.tc("qdisc add dev b root detnet rate 100mbit late drop")
+    r.sid(f"{BLI} local-budget")
+    r.ip("neigh del fd00:b::2 dev b")
+    answer = bytes(IPv6(src="fd00:b::2", dst="fd00:b::1") / ICMPv6ND_NA(tgt="fd00:b::2", S=1) /
+                   ICMPv6NDOptDstLLAddr(lladdr=PEER_MAC))
+    r.write(timed(100_000))
+    time.clock_settime(time.CLOCK_REALTIME, time.time() + 0.3)
+    r.write(answer, "b")
+    time.sleep(0.01)
+    eq([port for port, _ in r.read()], ["b"])
+
+
+def test_overhead_is_counted_for_each_frame():
+    r = Router(offloads=True)
+    whole = bytes(IPv6(src="2001:db8:a::9", dst="2001:db8:b::9") / TCP(flags="A") / bytes(1000))
+    gso = struct.pack("BBHHHH", 1, 4, 74, 100, 54, 16)
+    for words, packet, vnet, frames, size in (
+        ("detnet rate 1mbit", udp6(size=0), None, 1, 86),
+        ("detnet rate 1mbit mpu 200", udp6(size=0), None, 1, 200),
+        ("detnet rate 1mbit", whole, gso, 10, 174 + 24),
+        ("stab overhead 50 detnet rate 1mbit overhead 0", whole, gso, 10, 174 + 50),
+        ("stab linklayer atm detnet rate 1mbit overhead 0", whole, gso, 10, 4 * 53),
+    ):
+        r.tc(f"qdisc add dev b root {words}")
+        left = departures(r, [packet] * (20 // frames), vnet=vnet)
+        eq((len(left), round((left[-1][1] - left[1][1]) / 18 / 8)), (20, size), words)
+        r.tc("qdisc del dev b root")
+
+
+def test_a_sparse_flow_does_not_wait_long_behind_a_flood():
+    path = Path(1)
+    path.actions("End.X flavors psp")
+    [(_, arrived)], _ = path.run([Flow("tag 1", 20_000, 1, 32)], 1.5)
+    assert len(arrived) > 40 and max(each.latency_us for each in arrived) < 100_000
+
+
+def test_one_timer_serves_several_packets():
+    r = Router()
+    r.tc("qdisc add dev b root detnet rate 1gbit")
+    r.sid(f"{BLI} time-resource cycle-time 100ms cycles 1")
+    interrupts = open("/proc/interrupts", "rb", 0)
+    ksft.defer(interrupts.close)
+
+    def timers():
+        return int(re.search(rb"LOC: +(\d+)", os.pread(interrupts.fileno(), 9999, 0))[1])
+    packet = timed(0, size=1300)
+    time.sleep(-now() % 100_000 / 1e6)
+    for _ in range(900):
+        r.write(packet)
+    before = timers()
+    time.sleep(0.2)
+    assert timers() - before < 900 / 3, timers() - before
+    eq(len(r.read()), 900)
+
+
+def test_a_vlan_and_its_device_both_keep_the_time():
+    r = Router()
+    r.ip("link add link b name v up type vlan id 5", "address add fd00:5::1/64 dev v nodad",
+         f"neigh add fd00:5::2 lladdr {PEER_MAC} dev v")
+    r.tc("qdisc add dev b root detnet rate 1mbit priority 5")
+    r.sid("End.X.BLI nh6 fd00:5::2 bli-type local-budget")
+    packets = [timed(budget, n, 1000) for n, budget in enumerate((9000, 90000, 60000, 30000))]
+    for _ in range(2):
+        with r.counts():
+            for packet in packets:
+                r.write(packet)
+            time.sleep(0.1)
+        eq([(frame[14:16], frame[18 + 47]) for _, frame in r.frames()],
+           [(b"\xa0\5", n) for n in (0, 3, 2, 1)])
+        r.tc("qdisc replace dev v root detnet rate 1gbit")
 
 
 def test_a_deadline_across_the_wrap_of_the_clock():

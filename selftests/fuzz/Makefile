@@ -22,7 +22,8 @@ KERNEL_FLAGS := -std=gnu11 -nostdinc -fno-PIE -fno-strict-aliasing -fno-builtin 
 
 MODULE := $(addprefix base/,codepoint counters registry words) $(addprefix packet/,chain hmac) \
 	$(addprefix tunnel/,icmp layout) $(addprefix headend/,build words) \
-	$(addprefix endpoint/,actions build finish hooks process) features/detnet/bli \
+	$(addprefix endpoint/,actions build finish hooks process) \
+	features/detnet/bli features/detnet/sid \
 	features/ioam/data features/usid/method \
 	$(foreach f,csid detnet tpi ioam usid,$(addprefix features/$(f)/,endpoint feature head))
 POLICYD := bmp fib names policy prefix_sid rib select status tunnel tunnel_encap underlay update vpn

@@ -2,6 +2,7 @@
 /* As much of a kernel as making a route needs. */
 #include <linux/module.h>
 
+#include "features/detnet/detnet.h"
 #include "features/usid/usid.h"
 #include "fuzz.h"
 
@@ -30,10 +31,12 @@ NOTHING(down_read) NOTHING(up_read) NOTHING(down_write) NOTHING(up_write) NOTHIN
 NOTHING(_raw_spin_lock_bh) NOTHING(_raw_spin_unlock_bh) NOTHING(seg6ext_net_put)
 NOTHING(__rcu_read_lock) NOTHING(__rcu_read_unlock)
 GIVES(1, try_module_get) GIVES(1, __list_add_valid_or_report) GIVES(&sn, seg6ext_net)
-GIVES(0, register_pernet_subsys) GIVES(0, register_qdisc) GIVES(0, bli_action_register)
+GIVES(0, detnet_devices_init) GIVES(0, register_qdisc) GIVES(0, bli_action_register)
 GIVES(0, ioam_flows_init) GIVES(0, usid_table_init) GIVES(0, genl_register_family)
 GIVES(0, seg6ext_vrf_of_table) GIVES(1, l3mdev_ifindex_lookup_by_table_id)
 GIVES(&fuzz_dev, dev_get_by_index_rcu) GIVES(0, seg6ext_mtu_listen)
+NOTHING(seg6ext_origin_init) GIVES(0, detnet_reserve) NOTHING(detnet_release)
+GIVES(1800000000, ktime_get) GIVES(1800000000, ktime_mono_to_any) NOTHING(__skb_get_hash_net)
 GIVES(0, seg6ext_mtu_hear) GIVES(0, seg6ext_is_own_address) GIVES(1, ipv6_chk_addr)
 
 /* Its callers expect every other register to be kept. */
@@ -137,10 +140,11 @@ bool usid_table_name(const struct net *net, const struct in6_addr *sid, u64 kind
 void fuzz_init(void)
 {
 	static u64 counters[SEG6EXT_MAX_COUNTERS];
-	static long generic[8], qdiscs = 1;
+	static struct detnet_net dn = { .any = true };
+	static long generic[8];
 
 	/* Every id is 0, and only detnet asks. */
-	generic[0] = (long)&qdiscs;
+	generic[0] = (long)&dn;
 	fuzz_net.gen = (void *)generic;
 	sn.counters = counters;
 	must(!seg6ext_register(&seg6ext_core_feature) && !seg6ext_csid_init() &&

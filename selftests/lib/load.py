@@ -22,6 +22,11 @@ Flow = collections.namedtuple("Flow", "words period_us burst size")
 Arrival = collections.namedtuple("Arrival", "latency_us time_us")
 
 
+def on_the_wire(frame):
+    """Bytes, with what Ethernet adds."""
+    return max(frame + 24, 84)
+
+
 def steady(words):
     return Flow(words, 1000, 1, 32)
 
@@ -110,4 +115,4 @@ class Path:
         time.sleep(4)
         best_effort = sum(each.time_us * 1000 <= end for each in arrivals(flood_sink))
         return (list(zip(sent, map(arrivals, sinks))),
-                best_effort * FLOOD_FRAME * 8e9 / (end - start))
+                best_effort * on_the_wire(FLOOD_FRAME) * 8e9 / (end - start))

@@ -51,8 +51,8 @@ def bli_list(*values, left=None):
     return tlv(253, struct.pack(f"!Bx{len(values)}I", left, *values))
 
 
-def bli_shared(value):
-    return tlv(124, struct.pack("!2xI", value))
+def bli_shared(value, hops=0):
+    return tlv(124, struct.pack("!BxI", hops, value))
 
 
 def bli_option(value):

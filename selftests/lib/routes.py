@@ -26,6 +26,9 @@ _ROUTES = [
      {"action": "End.X.BLI", "cycle-time": 5, "cycles": 4}),
     ("seg6 mode inline segs fc00::1 tlv bli-list 1,+2 tlv bli-shared 3 doh bli-shared +4",
      {"tlv": [{"bli-list": [1, "+2"]}, {"bli-shared": 3}], "doh": {"bli-shared": "+4"}}),
+    ("seg6local action End.X.BLI nh6 fd00:b::2 bli-type local-budget reserve 1500Kbit burst 3000 "
+     "min-budget 900 exceed demote",
+     {"reserve": 187500, "burst": 3000, "min-budget": 900, "exceed": "demote"}),
     ("seg6local action End.DT6 table 7 flavors tpi mark-mask 0xf0",
      {"flavors": ["tpi"], "mark-mask": 0xf0}),
     ("seg6 mode encap segs fc00::1,fc00::2 tlv mark 5 tlv raw 9 beef tpi 2=2,1 tpi 1=1",
@@ -57,6 +60,7 @@ EXAMPLES = [(f"fc09:{n:x}::/96", words, keys) for n, (words, keys) in enumerate(
 def prepare(router):
     """Give a router what the examples refer to."""
     router.ip("sr usid replace label 1 sid fc00::1", "sr usid replace label 2 key 3 sid fc00::2")
+    router.tc("qdisc replace dev b root detnet rate 100gbit")
     return router
 
 

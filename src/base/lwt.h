@@ -11,7 +11,7 @@
 
 static inline bool seg6ext_is_ours(const struct lwtunnel_state *lwt)
 {
-	return lwt && (lwt->flags & SEG6EXT_STATE_OURS);
+	return lwt->flags & SEG6EXT_STATE_OURS;
 }
 
 /* A route's state, if it is of that type and the module serves it. */
@@ -19,7 +19,7 @@ static inline const struct lwtunnel_state *seg6ext_dst_state(const struct dst_en
 {
 	const struct lwtunnel_state *lwt = dst ? dst->lwtstate : NULL;
 
-	return seg6ext_is_ours(lwt) && lwt->type == type ? lwt : NULL;
+	return lwt && seg6ext_is_ours(lwt) && lwt->type == type ? lwt : NULL;
 }
 
 /* Whether a route is a SID, be it the module's or the kernel's. */

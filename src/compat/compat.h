@@ -37,12 +37,18 @@ void nf_queue_nf_hook_drop(struct net *net);
 #endif
 
 /* For a segment that a qdisc has cut from a GSO packet. */
-static inline void seg6ext_qdisc_cb_init(struct sk_buff *skb)
+static inline void seg6ext_qdisc_cb_init(struct sk_buff *skb, unsigned int len)
 {
-	qdisc_skb_cb(skb)->pkt_len = skb->len;
+	qdisc_skb_cb(skb)->pkt_len = len;
 #ifdef SEG6EXT_HAVE_QDISC_PKT_SEGS
 	qdisc_skb_cb(skb)->pkt_segs = 1;
 #endif
+}
+
+/* The qdisc of a transmit queue, also while the link is down. Needs RCU. */
+static inline struct Qdisc *seg6ext_queue_qdisc(const struct netdev_queue *queue)
+{
+	return (__force struct Qdisc *)READ_ONCE(queue->qdisc_sleeping);
 }
 
 /* As transmission does before it picks a queue; until then the field holds a NAPI id. */

@@ -254,9 +254,14 @@ static int steps_init(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 		sid->steps[i].conf = kzalloc(step->conf_size, GFP_KERNEL_ACCOUNT);
 		if (!sid->steps[i].conf)
 			return -ENOMEM;
+		cfg->variant = step;
 		err = step->init ? step->init(cfg, sid->steps[i].conf) : 0;
 		if (err)
 			return err;
+		sid->steps[i].step = cfg->variant;
+		/* Another module's write hook may count on a note of zeros. */
+		sid->reads |= cfg->variant->read || sid->owner != THIS_MODULE;
+		sid->writes |= !!cfg->variant->write;
 		if (step != &sid->action->step &&
 		    container_of(step, struct seg6ext_flavor, step)->list)
 			sid->list_conf = sid->steps[i].conf;
@@ -282,8 +287,8 @@ static int sid_init(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 	      flavors_add(sid, cfg) ?:
 	      step_add(sid, cfg, &sid->action->step) ?:
 	      words_check(sid, cfg) ?:
-	      steps_init(sid, cfg) ?:
 	      seg6ext_sid_target(sid, cfg) ?:
+	      steps_init(sid, cfg) ?:
 	      stats_init(sid, cfg);
 	up_read(&seg6ext_registry_lock);
 	sid->codepoints = cfg->codepoints;
@@ -299,8 +304,11 @@ static void sid_destroy(struct lwtunnel_state *lwt)
 	struct seg6ext_sid *sid = seg6ext_sid_of(lwt);
 	int i;
 
-	for (i = 0; i < sid->nsteps; i++)
+	for (i = 0; i < sid->nsteps && sid->steps[i].conf; i++) {
+		if (sid->steps[i].step->destroy)
+			sid->steps[i].step->destroy(sid->steps[i].conf);
 		kfree(sid->steps[i].conf);
+	}
 	kfree(sid->words);
 	kfree(sid->binding);
 	free_percpu(sid->stats);
@@ -317,6 +325,7 @@ static int sid_build(struct net *net, const struct nlattr *attrs, unsigned int f
 		.net = net, .sn = seg6ext_net(net), .extack = extack, .attrs = attrs,
 	};
 	const struct fib6_config *fib6 = fib_cfg;
+	struct seg6ext_origin origin;
 	struct lwtunnel_state *lwt;
 	int err;
 
@@ -330,6 +339,8 @@ static int sid_build(struct net *net, const struct nlattr *attrs, unsigned int f
 	lwt = kzalloc(sizeof(*lwt) + sizeof(struct seg6ext_sid), GFP_KERNEL_ACCOUNT);
 	if (!lwt)
 		return -ENOMEM;
+	seg6ext_origin_init(&origin, fib6, lwt);
+	cfg.origin = &origin;
 	seg6ext_sid_of(lwt)->sn = seg6ext_net_get(cfg.sn);
 	err = sid_init(seg6ext_sid_of(lwt), &cfg);
 	if (err) {

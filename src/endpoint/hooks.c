@@ -1,6 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a built-in hook may ask of the core. */
 #include "endpoint/process.h"
+#include "fib/lookup.h"
+
+/* For an init hook: the SID is to send by its oif or dev, and no other. Returns that ifindex. */
+int seg6ext_pin_to_link(const struct seg6ext_cfg *cfg, const char *word)
+{
+	struct seg6ext_sid *sid = seg6ext_sid_of(cfg->origin->lwt);
+
+	sid->oif = sid->oif ?: cfg->origin->ifindex;
+	if (!sid->oif)
+		return seg6ext_refuse(cfg, "%s needs oif or dev", word);
+	if (!seg6ext_has_adjacency(sid) || !seg6ext_is_on_link(cfg->net, sid->oif, &sid->nh6))
+		return seg6ext_refuse(cfg, "%s needs an nh6 on the link of oif or dev, and %pI6c is not",
+				      word, &sid->nh6);
+	sid->question = SEG6EXT_ASK_NEIGHBOUR_ON;
+	return sid->oif;
+}
 
 /* If @addr is a SID with that flavor, gives the packet to it as it is, and returns
  * what the read hook is to return. Otherwise returns 0.

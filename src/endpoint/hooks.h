@@ -5,6 +5,8 @@
 
 #include <net/seg6ext.h>
 
+#include "fib/origin.h"
+
 /* What a stage makes of a packet, unless it is an error. A read hook gives 0 to go on. */
 enum {
 	SEG6EXT_CONSUMED = 1,	/* sent, delivered or held */
@@ -35,6 +37,7 @@ static inline int seg6ext_list_check(struct seg6ext_pkt *pkt, const struct ipv6_
 	return 0;
 }
 
+int seg6ext_pin_to_link(const struct seg6ext_cfg *cfg, const char *word);
 int seg6ext_pass_to(struct seg6ext_pkt *pkt, const struct in6_addr *addr, u32 flavor);
 
 #endif

@@ -142,6 +142,15 @@ static int end(struct seg6ext_pkt *pkt)
 	return err ?: seg6ext_steps_read(pkt, &notes) ?: forward(pkt, &next, &notes);
 }
 
+/* Packets above, and bytes below. */
+static noinline u64 size_of(const struct sk_buff *skb)
+{
+	unsigned int bytes = skb->len;
+	u64 packets = skb_is_gso(skb) ? seg6ext_gso_segs(skb, &bytes) : 1;
+
+	return packets << 32 | bytes;
+}
+
 static void account(const struct seg6ext_sid *sid, unsigned int packets, unsigned int bytes,
 		    bool failed)
 {
@@ -199,15 +208,13 @@ static void pkt_init(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, str
 /* RCU keeps the SID alive after the packet has let go of its route. */
 static int visit(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, struct sk_buff *skb)
 {
-	unsigned int packets = 1, bytes = skb->len;
+	u64 size = sid->stats ? size_of(skb) : 0;
 	int ret;
 
-	if (sid->stats && skb_is_gso(skb))
-		packets = seg6ext_gso_segs(skb, &bytes);
 	pkt_init(pkt, sid, skb);
 	ret = end(pkt);
-	if (sid->stats)
-		account(sid, packets, bytes, ret < 0);
+	if (size)
+		account(sid, upper_32_bits(size), lower_32_bits(size), ret < 0);
 	return ret < 0 ? seg6ext_sid_fail(pkt) : ret;
 }
 

@@ -21,8 +21,10 @@ struct seg6ext_notes {
 	struct seg6ext_note of[SEG6EXT_MAX_STEPS];
 };
 
-#define seg6ext_for_each_step(each, note, pkt, notes) \
-	for (each = (pkt)->sid->steps, note = (notes)->of; each->step; each++, note++)
+/* For a SID that has at least one. */
+#define seg6ext_for_each_step(each, note, pkt, notes)				\
+	for (each = (pkt)->sid->steps, note = (notes)->of; each;		\
+	     each = each[1].step ? each + 1 : NULL, note++)
 
 static inline int seg6ext_steps_read(struct seg6ext_pkt *pkt, struct seg6ext_notes *notes)
 {
@@ -30,6 +32,8 @@ static inline int seg6ext_steps_read(struct seg6ext_pkt *pkt, struct seg6ext_not
 	struct seg6ext_note *note;
 	int ret;
 
+	if (!pkt->sid->reads)
+		return 0;
 	seg6ext_for_each_step(each, note, pkt, notes) {
 		*note = (struct seg6ext_note) {};
 		ret = each->step->read ? each->step->read(pkt, each->conf, note) : 0;
@@ -44,6 +48,8 @@ static inline void seg6ext_steps_write(struct seg6ext_pkt *pkt, const struct seg
 	const struct seg6ext_sid_step *each;
 	const struct seg6ext_note *note;
 
+	if (!pkt->sid->writes)
+		return;
 	seg6ext_for_each_step(each, note, pkt, notes)
 		if (each->step->write)
 			each->step->write(pkt, each->conf, note);

@@ -35,7 +35,8 @@ struct seg6ext_sid {
 	struct seg6ext_net *sn;
 	struct seg6ext_sid_stats __percpu *stats;
 	u32 flavors;
-	u8 nsteps;
+	bool reads;		/* whether any step has such a hook */
+	bool writes;
 	u8 decap;
 	u8 question;		/* for the FIB; any but SEG6EXT_ASK_ROUTE is about nh6 */
 	const struct seg6ext_list_ops *list;
@@ -55,6 +56,7 @@ struct seg6ext_sid {
 	u8 lblen;		/* 0 without a flavor that takes the two */
 	u8 nflen;
 	u8 codepoints;
+	u8 nsteps;
 	const struct seg6ext_action *action;
 	struct module *owner;
 	struct nlattr *words;

@@ -5,6 +5,8 @@
 #ifndef _SEG6EXT_FEATURES_BUILTIN_H
 #define _SEG6EXT_FEATURES_BUILTIN_H
 
+#include <linux/if_arp.h>
+
 #include "base/codepoint.h"
 #include "base/counters.h"
 #include "base/registry.h"
@@ -14,6 +16,12 @@
 #include "endpoint/hooks.h"
 #include "headend/words.h"
 #include "packet/hmac.h"
+
+/* A device whose packets are routed again, and leave by another. */
+static inline bool seg6ext_may_be_tunnel(const struct net_device *dev)
+{
+	return dev->rtnl_link_ops && (dev->type != ARPHRD_ETHER || READ_ONCE(dev->needed_headroom));
+}
 
 int seg6ext_csid_init(void);
 void seg6ext_csid_exit(void);

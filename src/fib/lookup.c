@@ -87,6 +87,17 @@ static struct fib6_info *route_in_node(const struct fib6_node *node, struct rt6_
 	return found;
 }
 
+/* One step down a table's tree, towards @addr. */
+const struct fib6_node *seg6ext_node_below(const struct fib6_node *node,
+					   const struct in6_addr *addr)
+{
+	if (node->fn_bit == 128)
+		return NULL;
+	if (addr->s6_addr[node->fn_bit / 8] & 0x80 >> node->fn_bit % 8)
+		return rcu_dereference(node->right);
+	return rcu_dereference(node->left);
+}
+
 /* The route that the answer came from, or NULL if that cannot be told.
  *
  * Routes that share a nexthop object share their rt6_info, whose "from" is
@@ -104,16 +115,10 @@ struct fib6_info *seg6ext_lookup_route(const struct seg6ext_lookup *lookup)
 	if (f6i && !f6i->nh)
 		return f6i;
 
-	for (node = &lookup->table->tb6_root; node;) {
+	for (node = &lookup->table->tb6_root; node; node = seg6ext_node_below(node, daddr)) {
 		f6i = node->fn_flags & RTN_RTINFO ? rcu_dereference(node->leaf) : NULL;
 		if (f6i && ipv6_prefix_equal(&f6i->fib6_dst.addr, daddr, node->fn_bit))
 			found = route_in_node(node, lookup->rt, &ambiguous) ?: found;
-		if (node->fn_bit == 128)
-			break;
-		if (daddr->s6_addr[node->fn_bit / 8] & 0x80 >> node->fn_bit % 8)
-			node = rcu_dereference(node->right);
-		else
-			node = rcu_dereference(node->left);
 	}
 	return ambiguous ? NULL : found;
 }
@@ -218,6 +223,25 @@ bool seg6ext_is_own_address(struct net *net, u32 table, const struct in6_addr *a
 	own = seg6ext_is_local(&lookup.rt->dst);
 	rcu_read_unlock();
 	return own;
+}
+
+bool seg6ext_is_on_link(struct net *net, int ifindex, const struct in6_addr *addr)
+{
+	struct seg6ext_lookup lookup = { .fl6.daddr = *addr, .net = net };
+	struct net_device *dev;
+	bool on_link = false;
+
+	if (ipv6_addr_type(addr) & IPV6_ADDR_LINKLOCAL)
+		return true;
+	rcu_read_lock();
+	dev = dev_get_by_index_rcu(net, ifindex);
+	if (dev) {
+		in_table(&lookup, l3mdev_fib_table_rcu(dev) ?: RT_TABLE_MAIN, ifindex);
+		on_link = is_specific(&lookup) && lookup.rt->dst.dev == dev &&
+			  !lookup.rt->dst.lwtstate && !(lookup.rt->rt6i_flags & RTF_GATEWAY);
+	}
+	rcu_read_unlock();
+	return on_link;
 }
 
 /* The ifindex of a VRF that uses the table, or 0. */

@@ -23,6 +23,9 @@ static inline bool seg6ext_is_clone(const struct rt6_info *rt)
 void seg6ext_lookup(struct seg6ext_lookup *lookup, const struct seg6ext_key *key);
 struct fib6_info *seg6ext_lookup_route(const struct seg6ext_lookup *lookup);
 bool seg6ext_is_own_address(struct net *net, u32 table, const struct in6_addr *addr);
+bool seg6ext_is_on_link(struct net *net, int ifindex, const struct in6_addr *addr);
+const struct fib6_node *seg6ext_node_below(const struct fib6_node *node,
+					   const struct in6_addr *addr);
 int seg6ext_vrf_of_table(struct net *net, u32 table);
 
 #endif

@@ -217,6 +217,7 @@ static int plan_fill(struct seg6ext_plan *plan)
 	      words_check(&plan->cfg) ?:
 	      stage_apply(plan, SEG6EXT_STAGE_LIST) ?:
 	      seg6ext_plan_check_sids(plan);
+	plan->visits = plan->nsids;
 	for (stage = SEG6EXT_STAGE_COMPRESS; !err && stage < SEG6EXT_STAGES; stage++)
 		err = stage_apply(plan, stage);
 	return err;

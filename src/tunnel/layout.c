@@ -226,6 +226,7 @@ int seg6ext_policy_make(struct seg6ext_policy **result, const struct seg6ext_pla
 
 	policy->daddr = plan->sids[0];
 	policy->saddr = plan->saddr;
+	policy->has_saddr = !ipv6_addr_any(&plan->saddr);
 	policy->mode = plan->mode;
 	policy->hmac = plan->hmac;
 	policy->srh_off = doh_len;

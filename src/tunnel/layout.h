@@ -51,7 +51,7 @@ struct seg6ext_stamp {
 /* One allocation, which never changes. */
 struct seg6ext_policy {
 	struct in6_addr daddr;
-	struct in6_addr saddr;	/* :: for the namespace's */
+	struct in6_addr saddr;
 	const struct seg6ext_stamp *stamps;
 	u32 table;	/* the only one in which to look @daddr up; or 0 */
 	int vrf;	/* the ifindex of the VRF that the route is in, if that is known */
@@ -62,6 +62,7 @@ struct seg6ext_policy {
 	u16 overhead;
 	u8 first_header;	/* of @headers, or 0 */
 	u8 mode;
+	bool has_saddr;
 	bool hmac;
 	u8 headers[] __aligned(8);
 };
@@ -78,6 +79,7 @@ struct seg6ext_plan {
 	/* The segments as they are sent; for inline, the last stands for the destination. */
 	struct in6_addr sids[SEG6EXT_MAX_SEGMENTS + 1];
 	unsigned int nsids;
+	unsigned int visits;	/* segments, before any are packed together */
 
 	/* Set by a word that compresses. With @nentries, these replace @sids on the wire. */
 	bool compressed;

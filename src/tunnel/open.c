@@ -12,15 +12,14 @@
 static bool source_choose(struct seg6ext_tunnel *tunnel, const struct sk_buff *skb)
 {
 	const struct seg6ext_policy *policy = tunnel->policy;
+	const struct in6_addr *saddr = &policy->saddr;
 
-	if (policy->mode == SEG6EXT_MODE_INLINE) {
-		tunnel->saddr = ipv6_hdr(skb)->saddr;
-		return true;
-	}
-	tunnel->saddr = policy->saddr;
-	if (ipv6_addr_any(&tunnel->saddr))
-		tunnel->saddr = *rcu_dereference(seg6_pernet(tunnel->sn->net)->tun_src);
-	return !ipv6_addr_any(&tunnel->saddr) ||
+	if (policy->mode == SEG6EXT_MODE_INLINE)
+		saddr = &ipv6_hdr(skb)->saddr;
+	else if (!policy->has_saddr)
+		saddr = rcu_dereference(seg6_pernet(tunnel->sn->net)->tun_src);
+	tunnel->saddr = *saddr;
+	return !ipv6_addr_any(saddr) || policy->mode == SEG6EXT_MODE_INLINE ||
 	       seg6ext_source_find(&tunnel->saddr, skb_dst(skb)->dev, &policy->daddr);
 }
 

@@ -58,6 +58,10 @@ enum {
 	SEG6EXT_ATTR_CYCLE_TIME		= 0x1105,	/* u32, microseconds */
 	SEG6EXT_ATTR_CYCLES		= 0x1106,	/* u32 */
 	SEG6EXT_ATTR_DOH_BLI_SHARED	= 0x1107,	/* struct seg6ext_bli_value */
+	SEG6EXT_ATTR_RESERVE		= 0x1108,	/* u64, bytes per second */
+	SEG6EXT_ATTR_BURST		= 0x1109,	/* u32, bytes */
+	SEG6EXT_ATTR_MIN_BUDGET		= 0x110a,	/* u32, microseconds */
+	SEG6EXT_ATTR_EXCEED		= 0x110b,	/* u32, below */
 
 	SEG6EXT_ATTR_MARK_MASK		= 0x1200,	/* u32 */
 	/* A nest, whose members have a segment's number as their type, and
@@ -114,7 +118,14 @@ enum {
 	SEG6EXT_BLI_FROM_ARG,
 };
 
+enum {
+	SEG6EXT_EXCEED_DROP,
+	SEG6EXT_EXCEED_DEMOTE,
+};
+
 #define SEG6EXT_BLI_F_FROM_NOW	0x1	/* each packet gets the time plus the value */
+#define SEG6EXT_BLI_HOPS_SHIFT	8	/* only in a Shared BLI TLV */
+#define SEG6EXT_BLI_HOPS_MASK	0xff00
 
 struct seg6ext_bli_value {
 	__u32 value;
@@ -177,6 +188,9 @@ enum {
 	TCA_DETNET_SHARE,		/* u32, percent */
 	TCA_DETNET_LIMIT,		/* u32, packets */
 	TCA_DETNET_DROP_LATE,		/* u32, 0 or 1 */
+	TCA_DETNET_OVERHEAD,		/* u32, bytes */
+	TCA_DETNET_MPU,			/* u32, bytes */
+	TCA_DETNET_PRIORITY,		/* u32 */
 
 	__TCA_DETNET_MAX,
 };
@@ -231,6 +245,39 @@ enum {
 };
 
 #define SEG6EXT_A_MAX (__SEG6EXT_A_MAX - 1)
+
+/* Reservations have a family of their own: docs/seg6ext-detnet.yaml. */
+#define SEG6EXT_DETNET_GENL_NAME	"seg6ext-detnet"
+
+enum {
+	SEG6EXT_DETNET_CMD_UNSPEC,
+	SEG6EXT_DETNET_CMD_LINK,	/* a dump of each link, followed by its reservations */
+	SEG6EXT_DETNET_CMD_RESERVATION,
+};
+
+/* Rates are in bytes per second, and times in microseconds. */
+enum {
+	SEG6EXT_DETNET_A_UNSPEC,
+	SEG6EXT_DETNET_A_PAD,
+	SEG6EXT_DETNET_A_IFINDEX,	/* u32 */
+	SEG6EXT_DETNET_A_RATE,		/* u64 */
+	SEG6EXT_DETNET_A_RESERVED,	/* u64 */
+	SEG6EXT_DETNET_A_RATE_LEFT,	/* u64 */
+	SEG6EXT_DETNET_A_BLOCKING,	/* u32 */
+	SEG6EXT_DETNET_A_PROBLEM,	/* string: why no promise holds */
+	SEG6EXT_DETNET_A_PREFIX,	/* struct in6_addr */
+	SEG6EXT_DETNET_A_PREFIX_LEN,	/* u32 */
+	SEG6EXT_DETNET_A_TABLE,		/* u32 */
+	SEG6EXT_DETNET_A_NEXTHOP,	/* u32, instead of those three; 0 if it is not known */
+	SEG6EXT_DETNET_A_BURST,		/* u32, bytes */
+	SEG6EXT_DETNET_A_BUDGET,	/* u32 */
+	SEG6EXT_DETNET_A_WORST,		/* u32; absent if the promise does not hold */
+	SEG6EXT_DETNET_A_BURST_LEFT,	/* u64, bytes; likewise */
+
+	__SEG6EXT_DETNET_A_MAX,
+};
+
+#define SEG6EXT_DETNET_A_MAX (__SEG6EXT_DETNET_A_MAX - 1)
 
 /* The table of U-SIDs has a family of its own: docs/seg6ext-usid.yaml. */
 #define SEG6EXT_USID_GENL_NAME	"seg6ext-usid"

@@ -36,11 +36,13 @@ static int bli_act(struct sk_buff *skb, const struct tc_action *action, struct t
 
 	tcf_lastuse_update(&bli->tcf_tm);
 	tcf_action_update_bstats(&bli->common, skb);
-	bli_apply(&params->type, skb, params->value, NULL);
+	bli_apply(&params->type, skb, params->value, 1, ktime_get_ns());
 
-	/* A verdict of "pass" copies the class to tc_index, where the window is. */
-	if (detnet_looks_marked(skb->priority) && (skb_at_tc_ingress(skb) || !res->classid))
-		res->classid = skb->tc_index;
+	/* This tells the time from a socket's own priority. "pass" copies the class there. */
+	if (skb->sk && detnet_looks_marked(skb->priority)) {
+		skb->tc_index = skb->tc_index ?: 1;
+		res->classid = res->classid ?: skb->tc_index;
+	}
 	return READ_ONCE(bli->tcf_action);
 }
 
@@ -63,13 +65,18 @@ static int words_check(const struct seg6ext_cfg *cfg)
 
 static int params_init(struct bli_params *params, const struct seg6ext_cfg *cfg)
 {
+	int err;
+
 	if (!seg6ext_cfg_attr(cfg, SEG6EXT_ATTR_BLI_TYPE))
 		return seg6ext_refuse(cfg, "bli needs type");
 	if (!seg6ext_cfg_attr(cfg, SEG6EXT_ATTR_BLI_VALUE))
 		return seg6ext_refuse(cfg, "bli needs value");
 	params->value = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_BLI_VALUE, 0);
-	return bli_type_init(&params->type, cfg, "a tc action") ?:
-	       bli_fixed_check(&params->type, cfg, params->value);
+	err = bli_type_init(&params->type, cfg);
+	if (!err && bli_divides(&params->type))
+		return seg6ext_refuse(cfg, "%s counts hops, which a tc action cannot",
+				      bli_type_name(&params->type));
+	return err ?: bli_fixed_check(&params->type, cfg, params->value);
 }
 
 static int configure(struct tcf_bli *bli, const struct seg6ext_cfg *cfg, int verdict,

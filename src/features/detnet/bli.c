@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The words of each BLI type, and the types that take more than a sum to work out. */
+/* The words of each BLI type, and the way from its value to a time. */
 #include "bli.h"
 
-#define COUNTS_HOPS	BIT(0)
-#define CLOCK_TIME	BIT(1)
-#define HOP_DELAY	BIT(2)
-#define CYCLES		BIT(3)
+#define CLOCK_TIME	BIT(0)
+#define HOP_DELAY	BIT(1)
+#define CYCLES		BIT(2)
 
 static const struct {
 	const char *name;
@@ -13,11 +12,11 @@ static const struct {
 } types[] = {
 	[SEG6EXT_BLI_PRIORITY] = { "priority" },
 	[SEG6EXT_BLI_LOCAL_BUDGET] = { "local-budget" },
-	[SEG6EXT_BLI_E2E_BUDGET] = { "e2e-budget", COUNTS_HOPS },
+	[SEG6EXT_BLI_E2E_BUDGET] = { "e2e-budget" },
 	[SEG6EXT_BLI_LOCAL_DEADLINE] = { "local-deadline", CLOCK_TIME },
-	[SEG6EXT_BLI_E2E_DEADLINE] = { "e2e-deadline", CLOCK_TIME | COUNTS_HOPS },
+	[SEG6EXT_BLI_E2E_DEADLINE] = { "e2e-deadline", CLOCK_TIME },
 	[SEG6EXT_BLI_LOCAL_JITTER] = { "local-jitter", HOP_DELAY },
-	[SEG6EXT_BLI_E2E_JITTER] = { "e2e-jitter", HOP_DELAY | COUNTS_HOPS },
+	[SEG6EXT_BLI_E2E_JITTER] = { "e2e-jitter", HOP_DELAY },
 	[SEG6EXT_BLI_TIME_RESOURCE] = { "time-resource", CYCLES },
 };
 
@@ -32,8 +31,12 @@ static int own_word(const struct bli_type *type, const struct seg6ext_cfg *cfg, 
 			      wanted ? "needs" : "does not take", word);
 }
 
-/* @no_hops names what keeps hops from being counted, if anything does. */
-int bli_type_init(struct bli_type *type, const struct seg6ext_cfg *cfg, const char *no_hops)
+const char *bli_type_name(const struct bli_type *type)
+{
+	return types[type->type].name;
+}
+
+int bli_type_init(struct bli_type *type, const struct seg6ext_cfg *cfg)
 {
 	type->type = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_BLI_TYPE, 0);
 	type->hop_delay = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_HOP_DELAY, 0);
@@ -42,9 +45,6 @@ int bli_type_init(struct bli_type *type, const struct seg6ext_cfg *cfg, const ch
 	type->sn = cfg->sn;
 	type->dn = detnet_net(cfg->net);
 
-	if (no_hops && (types[type->type].traits & COUNTS_HOPS))
-		return seg6ext_refuse(cfg, "%s counts hops, which cannot be done with %s",
-				      types[type->type].name, no_hops);
 	if ((u64)type->cycle_time * (type->cycles + 1) > DETNET_HORIZON)
 		return seg6ext_refuse(cfg, "cycle-time times (cycles + 1) is past the horizon of %d us",
 				      DETNET_HORIZON);
@@ -72,51 +72,94 @@ int bli_fixed_check(const struct bli_type *type, const struct seg6ext_cfg *cfg, 
 void bli_best_effort(const struct bli_type *type, struct sk_buff *skb, unsigned int counter)
 {
 	if (detnet_looks_marked(skb->priority))
-		detnet_unmark(skb);
+		skb->priority = 0;
 	seg6ext_count(type->sn, &detnet_counters[counter], seg6ext_segs(skb));
 }
 
+/* CLOCK_TAI in microseconds. Moves *@now back to the start of that microsecond. */
+static u64 clock_time(u64 *now)
+{
+	u32 fraction;
+	u64 time = div_u64_rem(ktime_mono_to_any(*now, TK_OFFS_TAI), NSEC_PER_USEC, &fraction);
+
+	*now -= fraction;
+	return time;
+}
+
 /* To the last microsecond of the next cycle to start whose number is @value. */
-static u32 until_cycle_ends(const struct bli_type *type, u64 now, u32 value)
+static u32 until_cycle_ends(const struct bli_type *type, u64 time, u32 value)
 {
 	u32 elapsed, next, wait;
 
-	div_u64_rem(div_u64_rem(now, type->cycle_time, &elapsed) + 1, type->cycles, &next);
+	div_u64_rem(div_u64_rem(time, type->cycle_time, &elapsed) + 1, type->cycles, &next);
 	wait = (value % type->cycles + type->cycles - next) % type->cycles;
 	return (wait + 2) * type->cycle_time - elapsed - 1;
 }
 
-static u32 hops(const struct seg6ext_pkt *pkt)
+/* Holds a budget to what the reservation has been admitted with. */
+static s64 budget_reserved(const struct bli_type *type, const struct sk_buff *skb, s64 budget)
 {
-	return pkt->srh_off ? seg6ext_srh(pkt)->first_segment + 1 : 1;
+	if (budget >= type->least)
+		return min_t(s64, budget, DETNET_HORIZON);
+	seg6ext_count(type->sn, &detnet_counters[DETNET_C_RAISED], seg6ext_segs(skb));
+	return type->least;
 }
 
-void bli_apply_other(const struct bli_type *type, struct sk_buff *skb, u32 value,
-		     struct seg6ext_pkt *pkt)
+/* The deadline is @left microseconds from @now. Returns whether the packet has got it. */
+static bool mark(const struct bli_type *type, struct sk_buff *skb, u64 now, s64 left)
 {
-	u64 now = bli_now(pkt);
-	u32 window = DETNET_NO_HOLD;
-	s64 left = type->hop_delay;
-
-	switch (type->type) {
-	case SEG6EXT_BLI_E2E_BUDGET:
-		left = value / hops(pkt);
-		break;
-	case SEG6EXT_BLI_LOCAL_DEADLINE:
-		left = (s32)(value - (u32)now);
-		break;
-	case SEG6EXT_BLI_E2E_DEADLINE:
-		left = (s32)(value - (u32)now) / (pkt->segments_left ?: 1);
-		break;
-	case SEG6EXT_BLI_LOCAL_JITTER:
-		window = min(window, value);
-		break;
-	case SEG6EXT_BLI_E2E_JITTER:
-		window = min(window, value / hops(pkt));
-		break;
-	case SEG6EXT_BLI_TIME_RESOURCE:
-		window = type->cycle_time - 1;
-		left = until_cycle_ends(type, now, value);
+	if (left > DETNET_HORIZON) {
+		bli_best_effort(type, skb, DETNET_C_BEYOND_HORIZON);
+		return false;
 	}
-	bli_schedule(type, skb, now, left, window);
+	/* A few qdiscs, such as skbprio, would find a meaning in the mark. */
+	if (!READ_ONCE(type->dn->any)) {
+		bli_best_effort(type, skb, DETNET_C_NO_QDISC);
+		return false;
+	}
+	detnet_mark(skb, now + left * NSEC_PER_USEC, type->flags);
+	return true;
+}
+
+static void by_budget(const struct bli_type *type, struct sk_buff *skb, u64 now, s64 budget)
+{
+	mark(type, skb, now, type->least ? budget_reserved(type, skb, budget) : budget);
+}
+
+static noinline void by_window(const struct bli_type *type, struct sk_buff *skb, u64 now,
+			       u32 window)
+{
+	if (type->least)
+		window = budget_reserved(type, skb, window);
+	if (mark(type, skb, now, type->hop_delay) && window < type->hop_delay)
+		detnet_hold(skb, window);
+}
+
+static noinline void by_clock(const struct bli_type *type, struct sk_buff *skb, u64 now, u32 value,
+			      s32 hops)
+{
+	u64 time = clock_time(&now);
+
+	if (type->type != SEG6EXT_BLI_TIME_RESOURCE)
+		by_budget(type, skb, now,
+			  max((s32)(value - (u32)time) / hops, -DETNET_MAX_LATENESS));
+	else if (mark(type, skb, now, until_cycle_ends(type, time, value)))
+		detnet_hold(skb, type->cycle_time - 1);
+}
+
+/* @hops is what an e2e type divides by. @now is CLOCK_MONOTONIC, for any type but priority. */
+void bli_apply(const struct bli_type *type, struct sk_buff *skb, u32 value, u32 hops, u64 now)
+{
+	if (type->type == SEG6EXT_BLI_LOCAL_BUDGET)
+		by_budget(type, skb, now, value);
+	else if (type->type == SEG6EXT_BLI_PRIORITY && !detnet_looks_marked(value))
+		skb->priority = value;
+	else if (type->type == SEG6EXT_BLI_PRIORITY)
+		bli_best_effort(type, skb, DETNET_C_RESERVED_PRIORITY);
+	else if (type->type == SEG6EXT_BLI_E2E_BUDGET)
+		by_budget(type, skb, now, value / hops);
+	else if (types[type->type].traits & HOP_DELAY)
+		by_window(type, skb, now, value / hops);
+	else
+		by_clock(type, skb, now, value, hops);
 }

@@ -2,21 +2,24 @@
 /* End.X.BL and End.X.BLI: adjacencies that also say when a packet must leave.
  * The first has its value in the route; the second finds it in the packet.
  */
-#include "bli.h"
+#include <net/lwtunnel.h>
 
-struct bl_conf {
-	struct bli_type type;
-	u32 value;	/* End.X.BL */
-	u32 arg_mask;	/* End.X.BLI: 0 to look in the headers, for these types */
-	u8 list_type;
-	u8 shared_type;
-	u8 option_type;
+#include "sid.h"
+
+/* Above FOUND are those that go as best effort. */
+enum outcome {
+	NO_VALUE,
+	FOUND,
+	NO_HOPS,
+	DEMOTED,
 };
 
 struct bli_note {
-	struct bli_tlv *list;	/* whose BLI Left is to be lowered */
+	u64 now;	/* 0 until the clock has been read */
 	u32 value;
-	bool found;
+	u16 list;	/* where the TLV is whose BLI Left is to be lowered; or 0 */
+	u8 hops;	/* 0 for a type that does not divide */
+	u8 outcome;
 };
 
 /* A packet that finishes here leaves by the adjacency only if it is decapsulated. */
@@ -25,66 +28,16 @@ static bool leaves(const struct seg6ext_pkt *pkt)
 	return likely(!pkt->final) || (pkt->flavors & SEG6EXT_F_USD);
 }
 
-static int type_init(struct bl_conf *conf, const struct seg6ext_cfg *cfg)
+/* Times that count from arrival go by a clock that cannot step. */
+static u64 arrival(const struct seg6ext_pkt *pkt)
 {
-	return bli_type_init(&conf->type, cfg,
-			     cfg->flavors & SEG6EXT_F_NEXT_CSID ? "next-csid" : NULL);
-}
-
-static int bl_init(struct seg6ext_cfg *cfg, void *data)
-{
-	struct bl_conf *conf = data;
-
-	conf->value = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_BLI_VALUE, 0);
-	return type_init(conf, cfg) ?: bli_fixed_check(&conf->type, cfg, conf->value);
-}
-
-static void bl_write(struct seg6ext_pkt *pkt, const void *data, const void *note)
-{
-	const struct bl_conf *conf = data;
-
-	if (leaves(pkt))
-		bli_apply(&conf->type, pkt->skb, conf->value, pkt);
-}
-
-static int argument_init(struct bl_conf *conf, const struct seg6ext_cfg *cfg)
-{
-	unsigned int room = 128 - cfg->prefix_len;
-	u32 bits = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_ARGLEN, 0);
-
-	if (cfg->flavors & SEG6EXT_F_NEXT_CSID)
-		return seg6ext_refuse(cfg, "bli-from arg and next-csid both need the argument");
-	if (!bits && !cfg->prefix_len)
-		return seg6ext_refuse(cfg, "bli-from arg needs arglen where there is no prefix");
-	if (!room || bits > room)
-		return seg6ext_refuse(cfg, "a /%u prefix leaves %u bits for bli-from arg and its arglen",
-				      cfg->prefix_len, room);
-	conf->arg_mask = GENMASK((bits ?: min(room, 32U)) - 1, 0);
-	return 0;
-}
-
-static int bli_init(struct seg6ext_cfg *cfg, void *data)
-{
-	struct bl_conf *conf = data;
-	int err = type_init(conf, cfg);
-
-	if (err)
-		return err;
-	if (seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_BLI_FROM, 0) == SEG6EXT_BLI_FROM_ARG)
-		return argument_init(conf, cfg);
-	if (seg6ext_cfg_attr(cfg, SEG6EXT_ATTR_ARGLEN))
-		return seg6ext_refuse(cfg, "arglen needs bli-from arg");
-
-	conf->list_type = seg6ext_codepoint_use(cfg, &detnet_codepoints[DETNET_CP_LIST]);
-	conf->shared_type = seg6ext_codepoint_use(cfg, &detnet_codepoints[DETNET_CP_SHARED]);
-	conf->option_type = seg6ext_codepoint_use(cfg, &detnet_codepoints[DETNET_CP_OPTION]);
-	return 0;
+	return pkt->now ? pkt->now - ktime_mono_to_any(0, TK_OFFS_TAI) : ktime_get_ns();
 }
 
 static void found(struct bli_note *note, u32 value)
 {
 	note->value = value;
-	note->found = true;
+	note->outcome = FOUND;
 }
 
 /* List[m] is stored first, so BLI Left counts from the end. */
@@ -96,7 +49,7 @@ static int list_read(struct seg6ext_pkt *pkt, struct bli_tlv *tlv, struct bli_no
 		return seg6ext_tlv_malformed(pkt, tlv);
 	if (tlv->left) {
 		found(note, be32_to_cpu(tlv->values[values - tlv->left]));
-		note->list = tlv;
+		note->list = (u8 *)tlv - pkt->skb->data;
 	}
 	return 0;
 }
@@ -139,7 +92,7 @@ static noinline int tlvs_read(struct seg6ext_pkt *pkt, const struct bl_conf *con
 
 			if (err || note->list)
 				return err;
-		} else if (tlv->type == conf->shared_type && !note->found) {
+		} else if (tlv->type == conf->shared_type && !note->outcome) {
 			if (unlikely(tlv->len != BLI_TLV_LEN(1)))
 				return seg6ext_tlv_malformed(pkt, tlv);
 			found(note, be32_to_cpu(tlv->values[0]));
@@ -147,79 +100,144 @@ static noinline int tlvs_read(struct seg6ext_pkt *pkt, const struct bl_conf *con
 				return 0;
 		}
 	}
-	return walk.err || note->found || !pkt->doh_off ? walk.err : option_read(pkt, conf, note);
+	return walk.err || note->outcome || !pkt->doh_off ? walk.err : option_read(pkt, conf, note);
 }
 
-static int bli_read(struct seg6ext_pkt *pkt, const void *data, void *scratch)
+static int value_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf, struct bli_note *note)
 {
-	const struct bl_conf *conf = data;
-	struct bli_note *note = scratch;
-
-	BUILD_BUG_ON(sizeof(*note) > SEG6EXT_NOTE_SIZE);
-	if (!leaves(pkt))
-		return 0;
-	if (conf->arg_mask) {
-		found(note, ntohl(pkt->daddr.s6_addr32[3]) & conf->arg_mask);
+	if (conf->fixed || conf->arg_mask) {
+		found(note, conf->value | (ntohl(pkt->daddr.s6_addr32[3]) & conf->arg_mask));
 		return 0;
 	}
-	if (pkt->tlvs_off != pkt->srh_end && likely(!seg6ext_none_selected(pkt)))
+	if (pkt->tlvs_off != pkt->srh_end && !seg6ext_none_selected(pkt))
 		return tlvs_read(pkt, conf, note);
 	return pkt->doh_off ? option_read(pkt, conf, note) : 0;
 }
 
-static void bli_write(struct seg6ext_pkt *pkt, const void *data, const void *scratch)
+/* From the first Shared BLI TLV, whichever carrier the value has come from; or 0. */
+static u8 hops_stated(struct seg6ext_pkt *pkt, const struct bl_conf *conf)
 {
-	const struct bl_conf *conf = data;
-	const struct bli_note *note = scratch;
+	struct seg6ext_tlv_walk walk;
+	struct sr6_tlv *tlv;
 
-	if (note->list && !pkt->final)
-		note->list->left--;
-	if (likely(note->found))
-		bli_apply(&conf->type, pkt->skb, note->value, pkt);
-	else if (leaves(pkt))
-		bli_best_effort(&conf->type, pkt->skb, DETNET_C_NO_VALUE);
+	seg6ext_for_each_tlv(tlv, pkt, &walk)
+		if (tlv->type == conf->shared_type && tlv->len == BLI_TLV_LEN(1) &&
+		    seg6ext_tlv_selected(pkt, &walk))
+			return ((struct bli_tlv *)tlv)->left;
+	return 0;
 }
 
-static const struct seg6ext_word bl_words[] = {
-	SEG6EXT_WORD_NH6,
-	SEG6EXT_WORD_OIF,
-	BLI_WORD_TYPE("bli-type"),
-	BLI_WORD_HOP_DELAY,
-	BLI_WORD_CYCLE_TIME,
-	BLI_WORD_CYCLES,
-	SEG6EXT_WORD("bli-value", SEG6EXT_ATTR_BLI_VALUE, sizeof(u32), .required = true),
-	{}
-};
+static noinline void hops_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
+			       struct bli_note *note)
+{
+	const struct bli_tlv *list = (void *)pkt->skb->data + note->list;
 
-static const struct seg6ext_word bli_words[] = {
-	SEG6EXT_WORD_NH6,
-	SEG6EXT_WORD_OIF,
-	BLI_WORD_TYPE("bli-type"),
-	BLI_WORD_HOP_DELAY,
-	BLI_WORD_CYCLE_TIME,
-	BLI_WORD_CYCLES,
-	SEG6EXT_WORD_U32("bli-from", SEG6EXT_ATTR_BLI_FROM, 0, SEG6EXT_BLI_FROM_ARG),
-	SEG6EXT_WORD_U32("arglen", SEG6EXT_ATTR_ARGLEN, 1, 32),
-	{}
-};
+	note->hops = hops_stated(pkt, conf);
+	if (!note->hops && note->list)
+		note->hops = list->len / sizeof(__be32);
+	if (!note->hops && conf->packed)
+		note->outcome = NO_HOPS;
+	else if (!note->hops)
+		note->hops = pkt->srh_off ? min(seg6ext_srh(pkt)->first_segment + 1, U8_MAX) : 1;
+}
 
-const struct seg6ext_action detnet_actions[] = {
-	{
-		.step = {
-			.name = "End.X.BL", .words = bl_words, .conf_size = sizeof(struct bl_conf),
-			.init = bl_init, .write = bl_write,
-		},
-		.number = SEG6EXT_ACTION_END_X_BL,
-		.flavors = SEG6EXT_F_ANY,
-	},
-	{
-		.step = {
-			.name = "End.X.BLI", .words = bli_words,
-			.conf_size = sizeof(struct bl_conf),
-			.init = bli_init, .read = bli_read, .write = bli_write,
-		},
-		.number = SEG6EXT_ACTION_END_X_BLI,
-		.flavors = SEG6EXT_F_ANY,
-	},
-	{}
-};
+/* The packet counts as it will leave. */
+static int police(struct seg6ext_pkt *pkt, const struct bl_conf *conf, struct bli_note *note)
+{
+	unsigned int len = pkt->skb->len, packets = 1, gone = 0;
+
+	if (skb_is_gso(pkt->skb))
+		packets = seg6ext_gso_segs(pkt->skb, &len);
+	if (pkt->final)
+		gone = pkt->srh_end;
+	else if (seg6ext_pops(pkt))
+		gone = pkt->srh_end - pkt->srh_off;
+	note->now = arrival(pkt);
+	if (detnet_bucket_take(conf->reservation, note->now, len - min(len, packets * gone),
+			       packets))
+		return 0;
+	note->outcome = DEMOTED;
+	return conf->demotes ? 0 : seg6ext_drop(pkt, &detnet_counters[DETNET_C_EXCEEDED]);
+}
+
+static noinline int involved_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
+				  struct bli_note *note)
+{
+	int err = value_read(pkt, conf, note);
+
+	if (err || note->outcome != FOUND)
+		return err;
+	if (bli_divides(&conf->type))
+		hops_read(pkt, conf, note);
+	else if (conf->type.type == SEG6EXT_BLI_E2E_DEADLINE)
+		note->hops = pkt->segments_left;
+	return conf->reservation && note->outcome == FOUND ? police(pkt, conf, note) : 0;
+}
+
+int bl_read(struct seg6ext_pkt *pkt, const void *data, void *note)
+{
+	const struct bl_conf *conf = data;
+
+	BUILD_BUG_ON(sizeof(struct bli_note) > SEG6EXT_NOTE_SIZE);
+	if (!leaves(pkt))
+		return 0;
+	return conf->involved ? involved_read(pkt, conf, note) : value_read(pkt, conf, note);
+}
+
+/* Behind a tunnel, or a further SID, the way out is not known here. */
+static noinline void way_out_doubt(struct seg6ext_pkt *pkt, const struct dst_entry *dst)
+{
+	if (READ_ONCE(detnet_net(pkt->sn->net)->any) && !dst->lwtstate &&
+	    !seg6ext_may_be_tunnel(dst->dev))
+		seg6ext_degrade(pkt, &detnet_counters[DETNET_C_NO_QDISC]);
+}
+
+static void time_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf, u32 value, u32 hops,
+		       u64 now)
+{
+	const struct dst_entry *dst = skb_dst(pkt->skb);
+
+	if (!detnet_device_in(conf->type.dn->timed, dst->dev))
+		way_out_doubt(pkt, dst);
+	bli_apply(&conf->type, pkt->skb, value, hops, now);
+}
+
+void bl_write(struct seg6ext_pkt *pkt, const void *data, const void *scratch)
+{
+	static const u8 counters[] = {
+		[NO_VALUE] = DETNET_C_NO_VALUE, [NO_HOPS] = DETNET_C_NO_HOPS,
+		[DEMOTED] = DETNET_C_DEMOTED,
+	};
+	const struct bli_note *note = scratch;
+	const struct bl_conf *conf = data;
+
+	if (note->list && !pkt->final)
+		((struct bli_tlv *)(pkt->skb->data + note->list))->left--;
+	if (note->outcome != FOUND) {
+		if (leaves(pkt))
+			bli_best_effort(&conf->type, pkt->skb, counters[note->outcome]);
+	} else if (conf->type.type == SEG6EXT_BLI_PRIORITY) {
+		bli_apply(&conf->type, pkt->skb, note->value, 1, 0);
+	} else {
+		time_write(pkt, conf, note->value, note->hops ?: 1, note->now ?: arrival(pkt));
+	}
+}
+
+static void fixed_priority_write(struct seg6ext_pkt *pkt, const void *data, const void *note)
+{
+	const struct bl_conf *conf = data;
+
+	if (leaves(pkt))
+		pkt->skb->priority = conf->value;
+}
+
+static void fixed_time_write(struct seg6ext_pkt *pkt, const void *data, const void *note)
+{
+	const struct bl_conf *conf = data;
+
+	if (leaves(pkt))
+		time_write(pkt, conf, conf->value, 1, arrival(pkt));
+}
+
+const struct seg6ext_step bl_priority_step = { .write = fixed_priority_write };
+const struct seg6ext_step bl_time_step = { .write = fixed_time_write };

@@ -25,7 +25,16 @@ struct seg6ext_counter detnet_counters[] __read_mostly = {
 	[DETNET_C_RESERVED_PRIORITY] = { "bli-reserved-priority",
 		"sent as best effort: its priority has the form of a deadline" },
 	[DETNET_C_NO_QDISC] = { "bli-no-qdisc",
-		"sent as best effort: this namespace has no detnet qdisc to keep a time" },
+		"sent as best effort: the way out has no detnet qdisc to keep a time" },
+	[DETNET_C_NO_HOPS] = { "bli-no-hops",
+		"sent as best effort: a compressed list, and no number of hops to divide by" },
+	[DETNET_C_EXCEEDED] = { "bli-exceeded",
+		"dropped: more than the SID has reserved",
+		SEG6EXT_SHOWN_AS(QDISC_DROP, INDISCARDS) },
+	[DETNET_C_DEMOTED] = { "bli-demoted",
+		"sent as best effort: more than the SID has reserved" },
+	[DETNET_C_RAISED] = { "bli-raised",
+		"given min-budget: the packet has asked for less" },
 	{}
 };
 
@@ -45,16 +54,9 @@ static struct seg6ext_feature feature = {
 	.counters = detnet_counters,
 };
 
-unsigned int detnet_net_id __read_mostly;
-
-static struct pernet_operations net_ops = {
-	.id = &detnet_net_id,
-	.size = sizeof(struct detnet_net),
-};
-
 int seg6ext_detnet_init(void)
 {
-	int err = register_pernet_subsys(&net_ops);
+	int err = detnet_devices_init();
 
 	if (err)
 		return err;
@@ -65,21 +67,27 @@ int seg6ext_detnet_init(void)
 	if (err)
 		goto out_feature;
 	err = bli_action_register();
+	if (err)
+		goto out_qdisc;
+	err = genl_register_family(&detnet_genl_family);
 	if (!err)
 		return 0;
 
+	bli_action_unregister();
+out_qdisc:
 	unregister_qdisc(&detnet_qdisc_ops);
 out_feature:
 	seg6ext_unregister(&feature);
 out_net:
-	unregister_pernet_subsys(&net_ops);
+	detnet_devices_exit();
 	return err;
 }
 
 void seg6ext_detnet_exit(void)
 {
+	genl_unregister_family(&detnet_genl_family);
 	bli_action_unregister();
 	unregister_qdisc(&detnet_qdisc_ops);
 	seg6ext_unregister(&feature);
-	unregister_pernet_subsys(&net_ops);
+	detnet_devices_exit();
 }

@@ -18,9 +18,9 @@ static int value_write(struct seg6ext_plan *plan, const struct seg6ext_bli_value
 		.offset = field - (area == SEG6EXT_AREA_DOH ? plan->doh : plan->tlvs),
 	};
 
-	if (bli->flags & ~SEG6EXT_BLI_F_FROM_NOW)
+	if (bli->flags & ~(SEG6EXT_BLI_F_FROM_NOW | SEG6EXT_BLI_HOPS_MASK))
 		return seg6ext_refuse(&plan->cfg, "a BLI flag is unknown" SEG6EXT_TOO_NEW);
-	if (!bli->flags) {
+	if (!(bli->flags & SEG6EXT_BLI_F_FROM_NOW)) {
 		put_unaligned_be32(bli->value, field);
 		return 0;
 	}
@@ -28,6 +28,15 @@ static int value_write(struct seg6ext_plan *plan, const struct seg6ext_bli_value
 		return seg6ext_refuse(&plan->cfg, "the deadline +%u would wrap into the past; the most is +%d",
 				      bli->value, S32_MAX);
 	return seg6ext_plan_stamp(plan, &stamp);
+}
+
+/* Last Entry tells a node how many there are, unless the list is reduced or packed. */
+static u8 hops_of(const struct seg6ext_plan *plan, const struct seg6ext_bli_value *bli)
+{
+	bool hidden = plan->reduced || (plan->compressed && !plan->nentries);
+
+	return FIELD_GET(SEG6EXT_BLI_HOPS_MASK, bli->flags) ?:
+	       hidden ? min_t(u32, plan->visits, U8_MAX) : 0;
 }
 
 static int tlv_write(struct seg6ext_plan *plan, const struct nlattr *nla, unsigned int codepoint)
@@ -38,8 +47,8 @@ static int tlv_write(struct seg6ext_plan *plan, const struct nlattr *nla, unsign
 	u8 *body = seg6ext_plan_tlv(plan, type, BLI_TLV_LEN(n));
 	int err = PTR_ERR_OR_ZERO(body);
 
-	if (!err && codepoint == DETNET_CP_LIST)
-		body[0] = n;
+	if (!err)
+		body[0] = codepoint == DETNET_CP_LIST ? n : hops_of(plan, values);
 	for (i = 0; !err && i < n; i++)
 		err = value_write(plan, &values[i], SEG6EXT_AREA_TLVS, body + BLI_TLV_LEN(i));
 	return err;
@@ -52,6 +61,9 @@ static int list_apply(struct seg6ext_plan *plan, const struct nlattr *nla)
 	if (!n || n > MAX_LIST_VALUES || nla_len(nla) % sizeof(struct seg6ext_bli_value))
 		return seg6ext_refuse(&plan->cfg, "tlv bli-list takes 1 to %zu values",
 				      MAX_LIST_VALUES);
+	if (n > plan->visits)
+		seg6ext_warn(&plan->cfg, "tlv bli-list has %u values, for a path of %u segments", n,
+			     plan->visits);
 	return tlv_write(plan, nla, DETNET_CP_LIST);
 }
 
@@ -63,11 +75,15 @@ static int shared_apply(struct seg6ext_plan *plan, const struct nlattr *nla)
 /* The option fills the shortest Destination Options header exactly. */
 static int option_apply(struct seg6ext_plan *plan, const struct nlattr *nla)
 {
+	const struct seg6ext_bli_value *bli = nla_data(nla);
+
+	if (bli->flags & SEG6EXT_BLI_HOPS_MASK)
+		return seg6ext_refuse(&plan->cfg, "the option has no room for hops; use tlv bli-shared");
 	plan->has_doh = true;
 	plan->doh[0] = NEXTHDR_ROUTING;
 	plan->doh[2] = seg6ext_codepoint_use(&plan->cfg, &detnet_codepoints[DETNET_CP_OPTION]);
 	plan->doh[3] = sizeof(__be32);
-	return value_write(plan, nla_data(nla), SEG6EXT_AREA_DOH, &plan->doh[4]);
+	return value_write(plan, bli, SEG6EXT_AREA_DOH, &plan->doh[4]);
 }
 
 const struct seg6ext_head_word detnet_head_words[] = {

@@ -4,15 +4,16 @@
  * A module cannot add an skb extension, the control block and the route do not
  * last that far, and fq would act on skb->tstamp. So two fields carry it:
  *
- *	priority	111111 | deadline (22) | 0000
- *	tc_index	exponent + 1 (4) | mantissa (12)
+ *	priority	111111 | reserved | held | deadline (20) | 0000
+ *	hash		flow (8) | exponent (4) | mantissa (12) | flow (8)
  *
- * The deadline is CLOCK_TAI in microseconds, and wraps every 4.2 seconds. Other
+ * The deadline is CLOCK_MONOTONIC in ticks of 2,048 ns, and wraps every 2.1 s. Other
  * qdiscs choose a band by the low four bits, or a class if the high sixteen are
  * their handle; this form means best effort to them. A veth clears it.
  *
- * tc_index is the window before the deadline in which the packet may leave,
- * rounded down. Without a valid one the packet is not held.
+ * Only a held packet has its hash changed, to the microseconds before the deadline
+ * in which it may leave, rounded down. No filter writes that field, and enough of it
+ * stays to spread flows over queues.
  */
 #ifndef _SEG6EXT_DETNET_MARK_H
 #define _SEG6EXT_DETNET_MARK_H
@@ -22,54 +23,72 @@
 
 /* How far ahead, and how far behind, a time may be. In microseconds. */
 #define DETNET_HORIZON		1500000
-#define DETNET_MAX_LATENESS	1000000
-#define DETNET_NO_HOLD		(2 * DETNET_HORIZON)
+#define DETNET_MAX_LATENESS	500000
+#define DETNET_NO_HOLD		U32_MAX
 
-#define MARK_TIME		GENMASK(25, 4)
 #define MARK_PATTERN		0xfc000000
-#define MARK_EXPONENT		GENMASK(15, 12)
-#define MARK_MANTISSA		GENMASK(11, 0)
+#define MARK_RESERVED		BIT(25)
+#define MARK_HELD		BIT(24)
+#define MARK_TIME		GENMASK(23, 4)
+#define MARK_TICK_SHIFT		11
+#define MARK_EXPONENT		GENMASK(23, 20)
+#define MARK_MANTISSA		GENMASK(19, 8)
 
 static inline bool detnet_looks_marked(u32 priority)
 {
-	return (priority & ~MARK_TIME) == MARK_PATTERN;
+	return (priority & ~(u32)(MARK_RESERVED | MARK_HELD | MARK_TIME)) == MARK_PATTERN;
 }
 
-/* A socket can set its packets' priority, but not their tc_index. A forwarded
- * packet has no socket, and may have lost its tc_index to a tc filter.
- */
+/* A socket can set its packets' priority, but not their tc_index. */
 static inline bool detnet_is_marked(const struct sk_buff *skb)
 {
-	return detnet_looks_marked(skb->priority) && ((skb->tc_index & MARK_EXPONENT) || !skb->sk);
+	return detnet_looks_marked(skb->priority) && (!skb->sk || skb->tc_index);
 }
 
-static inline void detnet_mark(struct sk_buff *skb, u32 deadline, u32 window)
+/* @flags is MARK_RESERVED or 0. */
+static inline void detnet_mark(struct sk_buff *skb, u64 deadline_ns, u32 flags)
 {
-	unsigned int exponent = max(fls(window) - 12, 0);
-
-	skb->priority = MARK_PATTERN | FIELD_PREP(MARK_TIME, deadline);
-	skb->tc_index = FIELD_PREP(MARK_EXPONENT, exponent + 1) | window >> exponent;
+	skb->priority = MARK_PATTERN | flags |
+			FIELD_PREP(MARK_TIME, deadline_ns >> MARK_TICK_SHIFT);
 }
 
-static inline void detnet_unmark(struct sk_buff *skb)
+/* The window loses what the deadline has to rounding, so that it opens no earlier. */
+static inline u32 detnet_window_rounded(u32 window)
 {
-	skb->priority = 0;
-	skb->tc_index = 0;
+	unsigned int exponent;
+
+	window -= min(window, 2U);
+	exponent = max(fls(window) - 12, 0);
+	return window >> exponent << exponent;
 }
 
-/* Microseconds from @now to the deadline. Whatever seems past the horizon is overdue. */
-static inline s32 detnet_time_left(const struct sk_buff *skb, u32 now)
+static inline void detnet_hold(struct sk_buff *skb, u32 window)
 {
-	s32 left = (FIELD_GET(MARK_TIME, skb->priority) - now) & FIELD_MAX(MARK_TIME);
+	u32 rounded = detnet_window_rounded(window), exponent = max(fls(rounded) - 12, 0);
+	u32 flow = skb_get_hash(skb) & ~(MARK_EXPONENT | MARK_MANTISSA);
 
-	return left <= DETNET_HORIZON ? left : left - (s32)(FIELD_MAX(MARK_TIME) + 1);
+	skb->priority |= MARK_HELD;
+	skb_set_hash(skb, flow | FIELD_PREP(MARK_EXPONENT, exponent) |
+		     FIELD_PREP(MARK_MANTISSA, rounded >> exponent), PKT_HASH_TYPE_L4);
 }
 
-static inline u32 detnet_window(const struct sk_buff *skb)
+/* Whatever seems past the horizon is overdue. */
+static inline s64 detnet_deadline(const struct sk_buff *skb, s64 now)
 {
-	unsigned int exponent = FIELD_GET(MARK_EXPONENT, skb->tc_index);
+	s64 tick = now >> MARK_TICK_SHIFT;
+	s32 ticks = (FIELD_GET(MARK_TIME, skb->priority) - tick) & FIELD_MAX(MARK_TIME);
 
-	return exponent ? (skb->tc_index & MARK_MANTISSA) << (exponent - 1) : DETNET_NO_HOLD;
+	if (ticks > (DETNET_HORIZON * NSEC_PER_USEC >> MARK_TICK_SHIFT) + 1)
+		ticks -= FIELD_MAX(MARK_TIME) + 1;
+	return (tick + ticks) << MARK_TICK_SHIFT;
+}
+
+static inline s64 detnet_earliest(const struct sk_buff *skb, s64 deadline)
+{
+	u32 hash = skb->hash;
+	s64 window = (s64)FIELD_GET(MARK_MANTISSA, hash) << FIELD_GET(MARK_EXPONENT, hash);
+
+	return skb->priority & MARK_HELD ? deadline - window * NSEC_PER_USEC : 0;
 }
 
 #endif

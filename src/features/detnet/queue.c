@@ -1,23 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The detnet qdisc: earliest deadline first, at a fixed rate, with no per-flow state.
  *
- *	marked packets ---> held, by earliest time ---> ready, by deadline --+
- *	                                                                     +--> link
- *	all others -------> child qdisc -------------------------------------+
+ *	the node's ND and ARP, up to a rate -------------------------------+
+ *	reserved ---> held, by earliest time ---> ready, by deadline ------+--> link
+ *	timed ------> held, by earliest time ---> ready, by deadline ------+
+ *	all others -> child qdisc -----------------------------------------+
  *
- * It hands the device one packet at a time, as the link frees, so that an
- * urgent packet never finds a queue below it. Ready packets go first while they
- * have credit, which is link time that grows at "share" percent of real time.
- * Without credit they get only what the child leaves unused.
+ * They go in that order, and never more than a quantum ahead of the link, so that an
+ * urgent packet finds no queue below. Timed packets need credit to pass the child. That is
+ * link time, which grows at "share" percent of real time, and which reserved ones use too.
  */
+#include <linux/if_vlan.h>
+#include <net/ndisc.h>
+
 #include "queue.h"
 
 /* The most credit that can be saved up. */
 #define MAX_CREDIT_NS		(10 * NSEC_PER_MSEC)
 /* Link time that a late timer may make up for. */
 #define MAX_CATCH_UP_NS		NSEC_PER_MSEC
-/* A GSO packet that would hold the link for longer is segmented. */
-#define MAX_GSO_NS		(50 * NSEC_PER_USEC)
+/* With a reserved packet this late, the device has stopped, and the queue must not grow. */
+#define STALLED_NS		NSEC_PER_SEC
 
 /* CLOCK_MONOTONIC, in nanoseconds. */
 struct detnet_skb_cb {
@@ -41,16 +44,30 @@ static bool free_sooner(struct rb_node *a, const struct rb_node *b)
 	return detnet_cb(rb_to_skb(a))->earliest < detnet_cb(rb_to_skb(b))->earliest;
 }
 
-/* The node shares its memory with next, prev and dev. */
-static void take_out(struct Qdisc *sch, struct rb_root_cached *tree, struct sk_buff *skb)
+static struct sk_buff *first(const struct rb_root_cached *tree)
 {
-	struct detnet_sched *q = qdisc_priv(sch);
+	return rb_to_skb(rb_first_cached(tree));
+}
 
+static u32 wire_bytes(const struct detnet_sched *q, const struct sk_buff *skb)
+{
+	return detnet_wire_bytes(qdisc_pkt_len(skb), seg6ext_segs(skb), q->overhead, q->mpu);
+}
+
+static s64 wire_time(const struct detnet_sched *q, const struct sk_buff *skb)
+{
+	return psched_l2t_ns(&q->rate, wire_bytes(q, skb));
+}
+
+/* The node shares its memory with next, prev and dev. */
+static void take_out(struct Qdisc *sch, struct detnet_class *class, struct rb_root_cached *tree,
+		     struct sk_buff *skb)
+{
 	rb_erase_cached(&skb->rbnode, tree);
 	skb->next = NULL;
 	skb->prev = NULL;
 	skb->dev = qdisc_dev(sch);
-	q->marked--;
+	class->count--;
 }
 
 static void forget(struct Qdisc *sch, struct sk_buff *skb)
@@ -73,14 +90,14 @@ static void drop_queued(struct Qdisc *sch, struct sk_buff *skb)
 static bool make_room(struct Qdisc *sch, s64 deadline, struct sk_buff **to_free)
 {
 	struct detnet_sched *q = qdisc_priv(sch);
-	struct sk_buff *held = skb_rb_last(&q->held.rb_root);
-	struct sk_buff *victim = skb_rb_last(&q->ready.rb_root);
+	struct sk_buff *held = skb_rb_last(&q->timed.held.rb_root);
+	struct sk_buff *victim = skb_rb_last(&q->timed.ready.rb_root);
 
 	if (!victim || (held && due_sooner(&victim->rbnode, &held->rbnode)))
 		victim = held;
 	if (detnet_cb(victim)->deadline <= deadline)
 		return false;
-	take_out(sch, victim == held ? &q->held : &q->ready, victim);
+	take_out(sch, &q->timed, victim == held ? &q->timed.held : &q->timed.ready, victim);
 	/* The newcomer counts already, or a parent would take the queue for empty. */
 	sch->q.qlen++;
 	drop_queued(sch, victim);
@@ -89,29 +106,67 @@ static bool make_room(struct Qdisc *sch, s64 deadline, struct sk_buff **to_free)
 	return true;
 }
 
+static bool is_stalled(const struct detnet_class *class, s64 now)
+{
+	struct sk_buff *ready = first(&class->ready), *held = first(&class->held);
+
+	return (ready && now - detnet_cb(ready)->deadline > STALLED_NS) ||
+	       (held && now - detnet_cb(held)->deadline > STALLED_NS);
+}
+
 static int enqueue_marked(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct detnet_sched *q = qdisc_priv(sch);
+	struct detnet_class *class = skb->priority & MARK_RESERVED ? &q->reserved : &q->timed;
 	struct detnet_skb_cb *cb = detnet_cb(skb);
 	s64 now = ktime_get_ns();
-	u32 fraction;
-	u64 tai;
 
-	tai = div_u64_rem(ktime_mono_to_any(now, TK_OFFS_TAI), NSEC_PER_USEC, &fraction);
-	cb->deadline = now - fraction + (s64)detnet_time_left(skb, tai) * NSEC_PER_USEC;
-	cb->earliest = cb->deadline - (s64)detnet_window(skb) * NSEC_PER_USEC;
-	detnet_unmark(skb);
-
-	if (unlikely(q->marked >= q->limit) && !make_room(sch, cb->deadline, to_free)) {
+	cb->deadline = detnet_deadline(skb, now);
+	cb->earliest = detnet_earliest(skb, cb->deadline);
+	if (class == &q->reserved ? is_stalled(class, now) :
+	    class->count >= q->limit && !make_room(sch, cb->deadline, to_free)) {
 		q->stats.dropped += seg6ext_segs(skb);
 		return qdisc_drop(skb, sch, to_free);
 	}
 	if (cb->earliest > now)
-		rb_add_cached(&skb->rbnode, &q->held, free_sooner);
+		rb_add_cached(&skb->rbnode, &class->held, free_sooner);
 	else
-		rb_add_cached(&skb->rbnode, &q->ready, due_sooner);
-	q->marked++;
+		rb_add_cached(&skb->rbnode, &class->ready, due_sooner);
+	class->count++;
 	return NET_XMIT_SUCCESS;
+}
+
+static bool is_control(const struct sk_buff *skb)
+{
+	struct {
+		struct ipv6hdr ip6;
+		u8 type;
+	} __packed start;
+	__be16 protocol;
+
+	if (skb->skb_iif)
+		return false;
+	protocol = skb_protocol(skb, true);
+	if (protocol != htons(ETH_P_IPV6))
+		return protocol == htons(ETH_P_ARP);
+	/* Only the kernel's own, or a privileged program's, come from a raw socket. */
+	if (!skb->sk || !sk_fullsock(skb->sk) || skb->sk->sk_type != SOCK_RAW ||
+	    skb_copy_bits(skb, skb_network_offset(skb), &start, sizeof(start)))
+		return false;
+	return start.ip6.nexthdr == IPPROTO_ICMPV6 && start.type >= NDISC_ROUTER_SOLICITATION &&
+	       start.type <= NDISC_NEIGHBOUR_ADVERTISEMENT;
+}
+
+static bool control_take(struct detnet_sched *q, const struct sk_buff *skb)
+{
+	s64 now = ktime_get_ns();
+	s64 then = max(q->control_full_at, now) + (s64)wire_bytes(q, skb) * q->control_price;
+
+	if (then - now > (s64)DETNET_CONTROL_BURST * q->control_price ||
+	    skb_queue_len(&q->control) > DETNET_CONTROL_BURST / ETH_HLEN)
+		return false;
+	q->control_full_at = then;
+	return true;
 }
 
 static int enqueue_one(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
@@ -122,6 +177,9 @@ static int enqueue_one(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **
 
 	if (detnet_is_marked(skb)) {
 		ret = enqueue_marked(skb, sch, to_free);
+	} else if (is_control(skb) && control_take(q, skb)) {
+		__skb_queue_tail(&q->control, skb);
+		ret = NET_XMIT_SUCCESS;
 	} else {
 		ret = qdisc_enqueue(skb, q->child, to_free);
 		if (ret != NET_XMIT_SUCCESS && net_xmit_drop_count(ret))
@@ -134,8 +192,27 @@ static int enqueue_one(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **
 	return ret;
 }
 
+/* The kernel has applied the table to the whole, and has no call for a module to do it again. */
+static unsigned int size_by_table(const struct qdisc_size_table *table, unsigned int len)
+{
+	const struct tc_sizespec *spec = &table->szopts;
+	int size = len + spec->overhead;
+	unsigned int cell = max(size + spec->cell_align, 0) >> spec->cell_log;
+
+	if (spec->tsize)
+		size = (cell / spec->tsize * table->data[spec->tsize - 1] +
+			table->data[cell % spec->tsize]) << spec->size_log;
+	return clamp(size, 1, U16_MAX);
+}
+
+static const struct qdisc_size_table *size_table(const struct Qdisc *sch)
+{
+	return rcu_dereference_bh(qdisc_root_bh(sch)->stab);
+}
+
 static int enqueue_segments(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
+	const struct qdisc_size_table *table = size_table(sch);
 	/* The packet itself may become the first segment. */
 	unsigned int whole = qdisc_pkt_len(skb);
 	struct sk_buff *segs, *seg, *next;
@@ -146,10 +223,10 @@ static int enqueue_segments(struct sk_buff *skb, struct Qdisc *sch, struct sk_bu
 		return qdisc_drop(skb, sch, to_free);
 
 	skb_list_walk_safe(segs, seg, next) {
-		unsigned int len = seg->len;
+		unsigned int len = table ? size_by_table(table, seg->len) : seg->len;
 
 		skb_mark_not_on_list(seg);
-		seg6ext_qdisc_cb_init(seg);
+		seg6ext_qdisc_cb_init(seg, len);
 		if (enqueue_one(seg, sch, to_free) == NET_XMIT_SUCCESS) {
 			packets++;
 			bytes += len;
@@ -166,36 +243,45 @@ int detnet_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_f
 {
 	struct detnet_sched *q = qdisc_priv(sch);
 
-	if (skb_is_gso(skb) && psched_l2t_ns(&q->rate, qdisc_pkt_len(skb)) > MAX_GSO_NS)
+	if (skb_is_gso(skb) && (wire_time(q, skb) > DETNET_MAX_GSO_NS || size_table(sch)))
 		return enqueue_segments(skb, sch, to_free);
 	return enqueue_one(skb, sch, to_free);
 }
 
-static struct sk_buff *first(const struct rb_root_cached *tree)
-{
-	return rb_to_skb(rb_first_cached(tree));
-}
-
-static void release_held(struct detnet_sched *q, s64 now)
+static void release_held(struct detnet_class *class, s64 now)
 {
 	struct sk_buff *skb;
 
-	while ((skb = first(&q->held)) && detnet_cb(skb)->earliest <= now) {
-		rb_erase_cached(&skb->rbnode, &q->held);
-		rb_add_cached(&skb->rbnode, &q->ready, due_sooner);
+	while ((skb = first(&class->held)) && detnet_cb(skb)->earliest <= now) {
+		rb_erase_cached(&skb->rbnode, &class->held);
+		rb_add_cached(&skb->rbnode, &class->ready, due_sooner);
 	}
 }
 
-static struct sk_buff *dequeue_ready(struct Qdisc *sch, s64 now)
+/* A detnet below this one gets the deadline too, but has made no promise. */
+static void unmark(const struct detnet_sched *q, struct sk_buff *skb)
+{
+	if (detnet_device_in(q->dn->above, q->dev)) {
+		skb->priority &= ~(MARK_RESERVED | MARK_HELD);
+		return;
+	}
+	skb->priority = q->priority;
+	if (skb_vlan_tag_present(skb))
+		skb->vlan_tci = (skb->vlan_tci & ~VLAN_PRIO_MASK) |
+				min(q->priority, 7U) << VLAN_PRIO_SHIFT;
+}
+
+static struct sk_buff *dequeue_ready(struct Qdisc *sch, struct detnet_class *class, s64 now)
 {
 	struct detnet_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb;
 
-	while ((skb = first(&q->ready))) {
-		s64 lateness = now - detnet_cb(skb)->deadline;
+	release_held(class, now);
+	while ((skb = first(&class->ready))) {
+		s64 lateness = max(now, q->link_free) - detnet_cb(skb)->deadline;
 
-		take_out(sch, &q->ready, skb);
-		if (likely(lateness <= 0))
+		take_out(sch, class, &class->ready, skb);
+		if (lateness <= 0)
 			break;
 		q->stats.late += seg6ext_segs(skb);
 		q->stats.worst_lateness = max(q->stats.worst_lateness, detnet_us(lateness));
@@ -204,8 +290,10 @@ static struct sk_buff *dequeue_ready(struct Qdisc *sch, s64 now)
 		drop_queued(sch, skb);
 		kfree_skb(skb);
 	}
-	if (skb)
+	if (skb) {
 		q->stats.sent += seg6ext_segs(skb);
+		unmark(q, skb);
+	}
 	return skb;
 }
 
@@ -213,18 +301,25 @@ static struct sk_buff *choose(struct Qdisc *sch, s64 now)
 {
 	struct detnet_sched *q = qdisc_priv(sch);
 	u64 elapsed = min_t(s64, now - q->credit_time, 1000LL * NSEC_PER_SEC);
-	struct sk_buff *skb;
+	struct sk_buff *skb = __skb_dequeue(&q->control);
 
+	if (skb)
+		return skb;
 	q->credit = min_t(s64, q->credit + div_u64(elapsed * q->share, 100), MAX_CREDIT_NS);
 	q->credit_time = now;
 
-	if (q->credit < 0)
-		return qdisc_dequeue_peeked(q->child) ?: dequeue_ready(sch, now);
-	skb = dequeue_ready(sch, now);
+	skb = dequeue_ready(sch, &q->reserved, now);
+	if (!skb && q->credit >= 0)
+		skb = dequeue_ready(sch, &q->timed, now);
 	if (!skb)
-		return qdisc_dequeue_peeked(q->child);
-	q->credit -= psched_l2t_ns(&q->rate, qdisc_pkt_len(skb));
+		return qdisc_dequeue_peeked(q->child) ?: dequeue_ready(sch, &q->timed, now);
+	q->credit -= wire_time(q, skb);
 	return skb;
+}
+
+static s64 next_release(const struct detnet_class *class)
+{
+	return first(&class->held) ? detnet_cb(first(&class->held))->earliest : S64_MAX;
 }
 
 struct sk_buff *detnet_dequeue(struct Qdisc *sch)
@@ -233,46 +328,56 @@ struct sk_buff *detnet_dequeue(struct Qdisc *sch)
 	struct sk_buff *skb;
 	s64 now, start;
 
-	if (!q->marked && !q->child->q.qlen) {
+	if (!sch->q.qlen) {
 		q->link_awaited = false;
 		return NULL;
 	}
 	now = ktime_get_ns();
-	if (now < q->link_free) {
+	if (q->link_free - now > DETNET_QUANTUM_NS) {
 		q->link_awaited = true;
 		qdisc_qstats_overlimit(sch);
-		qdisc_watchdog_schedule_ns(&q->watchdog, q->link_free);
+		/* A timer that is pending will do: it is set for when the link was to be free. */
+		if (!hrtimer_is_queued(&q->watchdog.timer) ||
+		    hrtimer_get_softexpires(&q->watchdog.timer) > q->link_free)
+			qdisc_watchdog_schedule_ns(&q->watchdog, q->link_free);
 		return NULL;
 	}
 
-	release_held(q, now);
 	skb = choose(sch, now);
 	if (!skb) {
 		q->link_awaited = false;
-		if (first(&q->held))
-			qdisc_watchdog_schedule_ns(&q->watchdog,
-						   detnet_cb(first(&q->held))->earliest);
+		start = min(next_release(&q->reserved), next_release(&q->timed));
+		if (start != S64_MAX)
+			qdisc_watchdog_schedule_ns(&q->watchdog, start);
 		return NULL;
 	}
 
 	/* An idle link saves nothing up, but a timer that fires late loses nothing. */
-	start = q->link_awaited ? max(q->link_free, now - MAX_CATCH_UP_NS) : now;
-	q->link_free = start + psched_l2t_ns(&q->rate, qdisc_pkt_len(skb));
+	start = max(q->link_free, q->link_awaited ? now - MAX_CATCH_UP_NS : now);
+	q->link_free = start + wire_time(q, skb);
 	forget(sch, skb);
 	qdisc_bstats_update(sch, skb);
 	return skb;
 }
 
+static void class_reset(struct Qdisc *sch, struct detnet_class *class)
+{
+	struct sk_buff *skb;
+
+	release_held(class, S64_MAX);
+	while ((skb = first(&class->ready))) {
+		take_out(sch, class, &class->ready, skb);
+		rtnl_kfree_skbs(skb, skb);
+	}
+}
+
 void detnet_reset(struct Qdisc *sch)
 {
 	struct detnet_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb;
 
-	release_held(q, S64_MAX);
-	while ((skb = first(&q->ready))) {
-		take_out(sch, &q->ready, skb);
-		rtnl_kfree_skbs(skb, skb);
-	}
+	__skb_queue_purge(&q->control);
+	class_reset(sch, &q->reserved);
+	class_reset(sch, &q->timed);
 	q->link_free = 0;
 	q->link_awaited = false;
 	q->credit = MAX_CREDIT_NS;

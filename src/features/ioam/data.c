@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* FLAG, and the 64 bits that each of its values asks for. */
-#include <linux/if_vlan.h>
 #include <net/addrconf.h>
 #include <net/lwtunnel.h>
 #include <net/sch_generic.h>
@@ -54,15 +53,32 @@ static struct Qdisc *queue_qdisc(const struct net_device *dev, unsigned int queu
 	return rcu_dereference_bh(netdev_get_tx_queue(dev, queue)->qdisc);
 }
 
+/* The first on the way down that has a qdisc, or the last. NULL if the way cannot be told. */
+static struct net_device *queueing_device(struct net_device *dev)
+{
+	while (!queue_qdisc(dev, 0)->enqueue) {
+		struct list_head *iter = &dev->adj_list.lower;
+		struct net_device *lower = netdev_next_lower_dev_rcu(dev, &iter);
+
+		if (!lower)
+			return seg6ext_may_be_tunnel(dev) ? NULL : dev;
+		if (netdev_next_lower_dev_rcu(dev, &iter))
+			return NULL;
+		dev = lower;
+	}
+	return dev;
+}
+
 /* The queue that the packet will take; if that cannot be foreseen, all of them. */
-static u32 queue_depth(struct net_device *dev, struct sk_buff *skb, bool bytes)
+static u64 queue_depth(struct net_device *dev, struct sk_buff *skb, bool bytes)
 {
 	const struct Qdisc *counted = NULL;
 	unsigned int queue, queues;
 	u32 depth = 0;
 
-	if (is_vlan_dev(dev) && !queue_qdisc(dev, 0)->enqueue)
-		dev = vlan_dev_real_dev(dev);
+	dev = queueing_device(dev);
+	if (!dev)
+		return IOAM_UNAVAILABLE;
 	queues = READ_ONCE(dev->real_num_tx_queues);
 	if (queues > 1 && !dev->netdev_ops->ndo_select_queue && !netdev_get_num_tc(dev)) {
 		seg6ext_sender_cpu_set(skb);

@@ -119,8 +119,8 @@ static int tlv_process(struct seg6ext_pkt *pkt, const struct tpi_conf *conf, str
 	return 0;
 }
 
-static noinline int tlvs_process(struct seg6ext_pkt *pkt, const struct tpi_conf *conf,
-				 struct seg6ext_tlv_walk walk)
+static int tlvs_process(struct seg6ext_pkt *pkt, const struct tpi_conf *conf,
+			struct seg6ext_tlv_walk walk)
 {
 	struct sr6_tlv *tlv;
 
@@ -130,10 +130,17 @@ static noinline int tlvs_process(struct seg6ext_pkt *pkt, const struct tpi_conf 
 	return walk.err;
 }
 
+static noinline int selected_read(struct seg6ext_pkt *pkt, const struct tpi_conf *conf)
+{
+	struct seg6ext_tlv_walk rest = {};
+
+	return tlvs_check(pkt, conf, &rest) ?: rest.next ? tlvs_process(pkt, conf, rest) : 0;
+}
+
 static int tpi_read(struct seg6ext_pkt *pkt, const void *data, void *note)
 {
 	const struct tpi_conf *conf = data;
-	struct seg6ext_tlv_walk walk, rest = {};
+	struct seg6ext_tlv_walk walk;
 	struct sr6_tlv *first;
 	int err;
 
@@ -146,7 +153,7 @@ static int tpi_read(struct seg6ext_pkt *pkt, const void *data, void *note)
 		if (err || seg6ext_none_selected(pkt))
 			return err;
 	}
-	return tlvs_check(pkt, conf, &rest) ?: rest.next ? tlvs_process(pkt, conf, rest) : 0;
+	return selected_read(pkt, conf);
 }
 
 static void tpi_write(struct seg6ext_pkt *pkt, const void *conf, const void *scratch)
