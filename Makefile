@@ -13,7 +13,7 @@ TESTS ?=
 FUZZ_RUNS ?= 300000
 
 .PHONY: all module iproute2 tools install uninstall dist deb demo test test-debug test-cross \
-	test-arm64 test-packages test-debian test-kernel-selftests fuzz bench shell lint \
+	test-arm64 test-packages test-debian test-kernel-selftests fuzz bench bench-time shell lint \
 	debug-kernel iproute2-tree iproute2-patches clean distclean
 .NOTPARALLEL:
 .PRECIOUS: build/kernels/%/release
@@ -78,6 +78,11 @@ fuzz: deps-fuzz deps-tools build/kernels/6.12/release
 bench: guest-$(KERNEL)
 	@GUEST_TIMEOUT=$${GUEST_TIMEOUT:-7200} scripts/guest.sh \
 		$(if $(filter pps,$(BENCHES)),,--icount) $(KERNEL) bench/run.py $(BENCHES)
+
+bench-time: deps-guest deps-module deps-debug iproute2
+	@scripts/build-uml-kernel.sh
+	@scripts/build-module.sh uml
+	@scripts/uml.sh bench/realtime.py
 
 shell: guest-$(KERNEL)
 	@scripts/guest.sh $(KERNEL)
