@@ -11,7 +11,8 @@ packages() {
 	module) echo build-essential kmod libelf-dev pahole xz-utils ;;
 	iproute2) echo build-essential bison flex pkgconf dpkg-dev patch xz-utils libmnl-dev \
 		libelf-dev libcap-dev ;;
-	tools) echo build-essential pkgconf libmnl-dev libpcap-dev libjansson-dev ;;
+	tools) echo build-essential pkgconf libmnl-dev libjansson-dev libwireshark-dev \
+		libglib2.0-dev ;;
 	guest) echo qemu-system-x86 busybox-static cpio kmod procps iproute2 iputils-ping \
 		traceroute tcpdump nftables ethtool socat tshark python3 python3-scapy python3-pyroute2 ;;
 	debug) echo build-essential bc bison flex libelf-dev libssl-dev kmod xz-utils ;;
@@ -45,7 +46,7 @@ if [ -z "$HOST_SUITE" ]; then
 	for group; do
 		case $group in
 		iproute2) find_missing "${compiler%% *} bison flex patch tar" libmnl ;;
-		tools) find_missing "${compiler%% *}" "libmnl libpcap jansson" ;;
+		tools) find_missing "${compiler%% *}" "libmnl wireshark jansson" ;;
 		*) needs_debian ;;
 		esac
 	done

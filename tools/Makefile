@@ -4,7 +4,9 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 
 PROGRAMS := ioam policyd
-ioam_LIBRARIES := libmnl libpcap jansson
+ioam_LIBRARIES := libmnl wireshark jansson
+# Of Wireshark it needs only wiretap, which has no pkg-config file of its own.
+ioam_LINK := -Wl,--as-needed -lwiretap
 policyd_LIBRARIES := libmnl jansson
 
 OWN_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE -I../include/uapi \
@@ -16,5 +18,5 @@ all: $(PROGRAMS:%=$(OUT)/seg6ext-%)
 .SECONDEXPANSION:
 $(OUT)/seg6ext-%: $$(wildcard $$*/*.[ch]) options.h ../include/uapi/linux/seg6ext.h ../VERSION
 	@mkdir -p $(@D)
-	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) \
+	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) $($*_LINK) \
 		$(shell $(PKG_CONFIG) --cflags --libs $($*_LIBRARIES))

@@ -82,7 +82,7 @@ def test_elsewhere_what_is_missing_is_named():
     lacking = f"{elsewhere(tree, 'ID=fedora')} PKG_CONFIG_LIBDIR=/nowhere CC=no-cc make"
     eq(refusal(f"{lacking} tools", tree),
        "error: install these first: no-cc, libmnl (with its headers), "
-       "libpcap (with its headers), jansson (with its headers)")
+       "wireshark (with its headers), jansson (with its headers)")
     eq(refusal(f"{lacking} iproute2 IPROUTE2_SRC=.", tree),
        "error: install these first: no-cc, libmnl (with its headers)")
     assert "IPROUTE2_SRC=" in refusal(f"{elsewhere(tree)} make iproute2", tree)

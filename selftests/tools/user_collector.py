@@ -34,9 +34,9 @@ def timed(*offsets, at=0):
     return packet(1, [each if each is None else stamp(START + at + each) for each in offsets])
 
 
-def pcap(frames, link=RAW, order="<", magic=0xa1b2c3d4):
+def pcap(frames, link=RAW, order="<", magic=0xa1b2c3d4, seconds=0):
     return struct.pack(order + "IHH8xII", magic, 2, 4, 65535, link) + b"".join(
-        struct.pack(order + "8xII", len(frame), len(frame)) + frame for frame in frames)
+        struct.pack(order + "I4xII", seconds, len(frame), len(frame)) + frame for frame in frames)
 
 
 def pcapng(frames, link):
@@ -110,8 +110,8 @@ def test_variants_of_one_path_fill_one_table():
 
 
 def test_what_nobody_wrote_is_no_measurement():
-    def recorded(packets):
-        [path] = collect(packets)
+    def recorded(packets, *arguments):
+        [path] = collect(packets, *arguments)
         return [hop["recorded"] for hop in path["hops"]], medians(path)
     expected = [True, False, True, False], {(0, 2): 9}
     eq(recorded([timed(0, None, 9)]), expected)
@@ -120,7 +120,7 @@ def test_what_nobody_wrote_is_no_measurement():
                 for n in range(3)), expected, "a SID that looks like a time")
     [path] = collect(packet(2, [n, None, n], function="7") for n in (1, 2, 3))
     eq((path["hops"][1]["recorded"], links(path, "lost")), (False, {(0, 2): 0}))
-    eq(recorded([packet(3, [5, None])])[0], [True, False, False])
+    eq(recorded([packet(3, [5, None])], "--block", "fc00::/32")[0], [True, False, False])
     sids = ["fc00:0:1:300::1", "fc00:0:2:300::2"]
     eq(collect([ip6(sids[0], signed(sids)), ip6(sids[0], srh([1, 2], flags=1))]), [])
 
@@ -179,6 +179,7 @@ def test_prometheus():
               'from_hop="0",from_node="fd00:a::2"')
     assert f'seg6ext_ioam_delay_seconds{labels},quantile="0.5"}} 0.002\n' in text, text
     assert f"seg6ext_ioam_lost_packets{labels}}} 3\n" in text, text
+    assert 'seg6ext_ioam_passed_over_total{reason="copy"} 0\n' in text, text
 
 
 def test_a_million_packets_of_as_many_paths():

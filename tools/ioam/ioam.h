@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* seg6ext-ioam: packets or reports -> traces -> statistics for each path -> outputs. */
+/* seg6ext-ioam: frames or reports -> SRHs -> traces -> statistics for each path -> outputs. */
 #ifndef IOAM_H
 #define IOAM_H
 
@@ -11,6 +11,8 @@
 #include <stdio.h>
 #include <sys/queue.h>
 
+#include "bytes.h"
+
 /* The source, and as many segments as an SRH holds. */
 #define MAX_HOPS	128
 
@@ -19,13 +21,99 @@ struct flag_field {
 	unsigned int len;
 };
 
-/* trace.c: what one packet says */
+/* layers.c: the SRHs in a frame */
+
+enum layer {
+	LAYER_NONE,
+	LAYER_ETHERNET,
+	LAYER_SLL,
+	LAYER_SLL2,
+	LAYER_LOOPBACK,
+	LAYER_VLAN,
+	LAYER_MPLS,
+	LAYER_IP,
+	LAYER_OPTIONS,
+	LAYER_ROUTING,
+	LAYER_FRAGMENT,
+	LAYER_GRE,
+	LAYER_UDP,
+};
+
+struct walk {
+	const uint8_t *at;
+	size_t left;
+	enum layer next;
+	const uint8_t *ip6;	/* the latest IP header, if it was IPv6 */
+	uint64_t place;		/* a hash of where the packet was seen */
+	bool cut;
+};
+
+struct sighting {
+	const uint8_t *ip6;
+	const uint8_t *srh;
+	size_t len;		/* from the SRH on */
+	uint64_t place;
+};
+
+bool layers_next_srh(struct walk *walk, struct sighting *seen);
+
+/* frames.c */
+
+struct frame {
+	const uint8_t *bytes;
+	size_t len;
+	enum layer first;
+	uint32_t interface;
+	uint32_t seconds;		/* when it was captured, or 0 */
+	struct flag_field field;
+	const uint8_t *own_data;	/* that of the node which reported it, or NULL */
+};
+
+/* A frame with several SRHs counts as the last of these that one of them earns. */
+enum outcome {
+	UNKNOWN_LINK,
+	NO_SRH,
+	NO_DATA,
+	OUTSIDE_BLOCK,
+	MALFORMED,
+	CUT_SHORT,
+	IMPLAUSIBLE,
+	COPY,
+	MEASURED,
+};
+
+struct reason {
+	const char *key;
+	const char *text;
+};
+
+struct totals {
+	uint64_t packets;
+	uint64_t outcomes[MEASURED + 1];
+	uint64_t reports_lost;
+	uint64_t paths_forgotten;
+};
+
+extern const struct reason reasons[MEASURED];
+extern struct totals totals;
+
+void frame_take(const struct frame *frame);
+
+/* blocks.c */
+
+void blocks_add(const char *text);
+bool blocks_named(void);
+bool blocks_allow(uint64_t upper);
+
+/* trace.c, evidence.c and copies.c: what one SRH says, whether it is so, and whether it is new */
 
 struct sample {
-	uint64_t flag;	/* 0 if the hop left nothing */
+	uint64_t asked;	/* the hop's FLAG */
+	uint64_t flag;	/* the same, or 0 if it left no measurement */
 	uint64_t data;
 	bool unwritten;	/* no node would have written this */
 	bool doubtful;	/* the slot reads as it would if nobody had written it */
+	bool far;	/* a time that no other clock bears out */
 };
 
 /* Hop 0 is the source, and hop n the node of the nth segment. */
@@ -33,18 +121,17 @@ struct trace {
 	struct in6_addr source;
 	uint16_t tag;
 	unsigned int nhops;
+	unsigned int reached;	/* the hop that the packet is addressed to */
+	unsigned int counted;	/* the hops before this came with an earlier copy */
 	uint64_t locators[MAX_HOPS];	/* the upper half of each SID, without FLAG */
 	struct sample samples[MAX_HOPS];
 };
 
-enum trace_result {
-	TRACE_OK,
-	TRACE_OTHER,	/* not a packet with IOAM data */
-	TRACE_CUT,
-};
-
-enum trace_result trace_parse(struct trace *trace, const uint8_t *packet, size_t len,
-			      struct flag_field field, const uint8_t *own_data);
+bool trace_is_possible(uint64_t flag, uint64_t data);
+enum outcome trace_parse(struct trace *trace, const struct frame *frame,
+			 const struct sighting *seen);
+bool evidence_weigh(struct trace *trace, const struct frame *frame, const struct sighting *seen);
+void copies_check(struct trace *trace, const struct frame *frame, const struct sighting *seen);
 
 /* histogram.c: signed nanoseconds, to within 2% */
 
@@ -110,18 +197,8 @@ struct path {
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 
-struct totals {
-	uint64_t packets;
-	uint64_t traces;
-	uint64_t cut;
-	uint64_t reports_lost;
-	uint64_t paths_forgotten;
-};
-
-extern struct totals totals;
-
-void paths_take(const uint8_t *packet, size_t len, struct flag_field field,
-		const uint8_t *own_data);
+bool paths_know(const struct trace *trace);
+void paths_add(const struct trace *trace);
 void paths_each(void (*visit)(const struct path *path, void *arg), void *arg);
 void paths_new_window(void);
 const char *hop_name(const struct path *path, unsigned int hop, char name[INET6_ADDRSTRLEN]);

@@ -67,11 +67,16 @@ static void path_print(const struct path *path, void *arg)
 
 void json_print(void)
 {
+	json_t *passed_over = json_object();
+
+	for (size_t i = 0; i < ARRAY_SIZE(reasons); i++)
+		json_object_set_new(passed_over, reasons[i].key, json_integer(totals.outcomes[i]));
 	paths_each(path_print, NULL);
-	line_print(json_pack("{s{sI sI sI sI sI}}", "totals",
+	line_print(json_pack("{s{sI sI sI sI sI so}}", "totals",
 			     "packets", (json_int_t)totals.packets,
-			     "with_ioam", (json_int_t)totals.traces,
-			     "cut_short", (json_int_t)totals.cut,
+			     "with_ioam", (json_int_t)totals.outcomes[MEASURED],
+			     "cut_short", (json_int_t)totals.outcomes[CUT_SHORT],
 			     "reports_lost", (json_int_t)totals.reports_lost,
-			     "paths_forgotten", (json_int_t)totals.paths_forgotten));
+			     "paths_forgotten", (json_int_t)totals.paths_forgotten,
+			     "passed_over", passed_over));
 }

@@ -24,6 +24,7 @@ static const char usage[] =
 	"  -i, --interval SECONDS  how often to write (1; for a file, and with 0, only at the end)\n"
 	"  -w, --window SECONDS    start delays and queue depths afresh this often (never)\n"
 	"  -t, --time SECONDS      stop after this long\n"
+	"  -b, --block PREFIX      only these SIDs use IOAM; may be repeated\n"
 	"      --flag-offset N     where FLAG starts in a captured SID (48)\n"
 	"      --flag-len N        its length in bits (8)\n"
 	"  -h, --help\n"
@@ -119,6 +120,9 @@ static void option_take(int option)
 	case 't':
 		options.time = duration("time");
 		break;
+	case 'b':
+		blocks_add(optarg);
+		break;
 	case 'O':
 		options.field.offset = option_number("flag-offset", optarg, 0, 63);
 		break;
@@ -147,6 +151,7 @@ static void options_parse(int argc, char **argv)
 		{ "interval", required_argument, NULL, 'i' },
 		{ "window", required_argument, NULL, 'w' },
 		{ "time", required_argument, NULL, 't' },
+		{ "block", required_argument, NULL, 'b' },
 		{ "flag-offset", required_argument, NULL, 'O' },
 		{ "flag-len", required_argument, NULL, 'L' },
 		{ "help", no_argument, NULL, 'h' },
@@ -155,7 +160,7 @@ static void options_parse(int argc, char **argv)
 	};
 	int option;
 
-	while ((option = getopt_long(argc, argv, "r:jp:i:w:t:hV", names, NULL)) != -1)
+	while ((option = getopt_long(argc, argv, "r:jp:i:w:t:b:hV", names, NULL)) != -1)
 		option_take(option);
 	while (optind < argc)
 		capture_set(argv[optind++]);

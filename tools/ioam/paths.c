@@ -20,8 +20,6 @@
 /* A counter that is further behind than this has started again, and is not just late. */
 #define MAX_REORDERING		64
 
-struct totals totals;
-
 static TAILQ_HEAD(, path) by_use = TAILQ_HEAD_INITIALIZER(by_use);
 static void *by_name;
 static size_t bytes;
@@ -76,18 +74,29 @@ static void path_name(struct path *path, const struct trace *trace)
 		path->hops[i].locator = trace->locators[i];
 }
 
-static struct path *path_find(const struct trace *trace)
+static struct path *path_lookup(const struct trace *trace)
 {
 	static union {
 		struct path path;
 		char room[sizeof(struct path) + MAX_HOPS * sizeof(struct hop)];
 	} wanted;
-	struct path **found, *path;
+	struct path **found;
 
 	path_name(&wanted.path, trace);
 	found = tfind(&wanted.path, &by_name, path_compare);
-	if (found) {
-		path = *found;
+	return found ? *found : NULL;
+}
+
+bool paths_know(const struct trace *trace)
+{
+	return path_lookup(trace);
+}
+
+static struct path *path_find(const struct trace *trace)
+{
+	struct path *path = path_lookup(trace);
+
+	if (path) {
 		TAILQ_REMOVE(&by_use, path, by_use);
 	} else {
 		path = allocate(NULL, sizeof(*path) + trace->nhops * sizeof(struct hop));
@@ -188,7 +197,7 @@ static void movement_watch(struct path *path, const struct trace *trace)
 {
 	bool others_run = false;
 
-	for (unsigned int i = 0; i < path->nhops; i++) {
+	for (unsigned int i = trace->counted; i < path->nhops; i++) {
 		struct movement *seen = movement_of(&path->hops[i], &trace->samples[i]);
 
 		if (seen && seen->last && seen->last != trace->samples[i].data) {
@@ -197,7 +206,7 @@ static void movement_watch(struct path *path, const struct trace *trace)
 			others_run = true;
 		}
 	}
-	for (unsigned int i = 0; i < path->nhops; i++) {
+	for (unsigned int i = trace->counted; i < path->nhops; i++) {
 		struct movement *seen = movement_of(&path->hops[i], &trace->samples[i]);
 
 		if (trace->samples[i].unwritten && !path->hops[i].recorded)
@@ -212,13 +221,15 @@ static void movement_watch(struct path *path, const struct trace *trace)
 	}
 }
 
-static bool is_measurement(struct hop *hop, const struct sample *sample)
+static bool is_measurement(struct hop *hop, const struct sample *sample, bool is_new)
 {
 	const struct movement *seen = movement_of(hop, sample);
 
 	if (!sample->flag || hop->silent || (seen && seen->state == STANDS_STILL))
 		return false;
-	hop->writes |= !sample->doubtful;
+	if (sample->far && hop->clock.state != MOVES)
+		return false;
+	hop->writes |= is_new && !sample->doubtful;
 	return hop->writes;
 }
 
@@ -226,25 +237,26 @@ static void path_add(struct path *path, const struct trace *trace)
 {
 	int timed = -1, counted = -1;
 
-	path->packets++;
+	path->packets += !trace->counted;
 	movement_watch(path, trace);
 	for (unsigned int i = 0; i < path->nhops; i++) {
 		const struct sample *sample = &trace->samples[i];
 		struct hop *hop = &path->hops[i];
+		bool is_new = i >= trace->counted;
 
-		if (!is_measurement(hop, sample))
+		if (!is_measurement(hop, sample, is_new))
 			continue;
 		if (sample->flag == SEG6EXT_IOAM_TIMESTAMP) {
-			if (timed >= 0)
+			if (is_new && timed >= 0)
 				delay_add(path, link_find(path, timed, i),
 					  trace->samples[timed].data, sample->data);
 			timed = i;
 		} else if (sample->flag == SEG6EXT_IOAM_COUNTER) {
-			if (counted >= 0)
+			if (is_new && counted >= 0)
 				loss_add(link_find(path, counted, i), trace->samples[counted].data,
 					 sample->data);
 			counted = i;
-		} else {
+		} else if (is_new) {
 			gauge_set(sample->flag == SEG6EXT_IOAM_QUEUE_BYTES ?
 				  &hop->queue_bytes : &hop->queue_packets, sample->data);
 		}
@@ -252,18 +264,11 @@ static void path_add(struct path *path, const struct trace *trace)
 	}
 }
 
-void paths_take(const uint8_t *packet, size_t len, struct flag_field field, const uint8_t *own_data)
+void paths_add(const struct trace *trace)
 {
-	struct trace trace;
-	enum trace_result result = trace_parse(&trace, packet, len, field, own_data);
-	struct path *path;
+	struct path *path = path_find(trace);
 
-	totals.cut += result == TRACE_CUT;
-	if (result != TRACE_OK)
-		return;
-	totals.traces++;
-	path = path_find(&trace);
-	path_add(path, &trace);
+	path_add(path, trace);
 
 	if (path->bytes > MAX_PATH_BYTES)
 		path_forget(path);

@@ -133,7 +133,11 @@ static bool metrics_put(FILE *out)
 		describe(out, metrics[i].name, metrics[i].type, metrics[i].help);
 		paths_each(path_put, &(struct series) { .out = out, .metric = &metrics[i] });
 	}
-	total_put(out, "packets_total", "Packets that had IOAM data.", totals.traces);
+	total_put(out, "packets_total", "Packets that had IOAM data.", totals.outcomes[MEASURED]);
+	describe(out, "passed_over_total", "counter", "Packets that were passed over.");
+	for (size_t i = 0; i < ARRAY_SIZE(reasons); i++)
+		fprintf(out, PREFIX "passed_over_total{reason=\"%s\"} %" PRIu64 "\n",
+			reasons[i].key, totals.outcomes[i]);
 	total_put(out, "reports_lost_total", "Reports that were not read in time.",
 		  totals.reports_lost);
 	total_put(out, "paths_forgotten_total", "Paths that were forgotten to save memory.",

@@ -84,9 +84,11 @@ static int report_take(const struct nlmsghdr *nlh, void *data)
 	if (nlh->nlmsg_type != family->id || !headers || !ioam)
 		return MNL_CB_OK;
 	own = mnl_attr_get_payload(ioam);
-	totals.packets++;
-	paths_take(mnl_attr_get_payload(headers), mnl_attr_get_payload_len(headers),
-		   (struct flag_field) { own->flag_offset, own->flag_len }, own->data);
+	frame_take(&(struct frame) {
+		.bytes = mnl_attr_get_payload(headers), .len = mnl_attr_get_payload_len(headers),
+		.first = LAYER_IP, .field = { own->flag_offset, own->flag_len },
+		.own_data = own->data,
+	});
 	return MNL_CB_OK;
 }
 

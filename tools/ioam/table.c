@@ -97,8 +97,10 @@ static void total_print(uint64_t count, const char *what)
 void table_print(void)
 {
 	paths_each(path_print, NULL);
-	printf("%" PRIu64 " of %" PRIu64 " packets had IOAM data", totals.traces, totals.packets);
-	total_print(totals.cut, "ended before their segment list did");
+	printf("%" PRIu64 " of %" PRIu64 " packets had IOAM data", totals.outcomes[MEASURED],
+	       totals.packets);
+	for (size_t i = 0; i < ARRAY_SIZE(reasons); i++)
+		total_print(totals.outcomes[i], reasons[i].text);
 	total_print(totals.reports_lost, "reports were lost");
 	total_print(totals.paths_forgotten, "paths were forgotten to save memory");
 	printf(".\n");
