@@ -13,6 +13,7 @@ field(ProtoField.uint8, "tpi.segleft", "Entry for Segments Left")
 field(ProtoField.bytes, "tpi.bitmap", "Bitmap")
 field(ProtoField.uint8, "bli.left", "BLI Left")
 field(ProtoField.uint32, "bli.value", "BLI")
+field(ProtoField.uint8, "bli.hops", "Number of hops")
 field(ProtoField.uint32, "mark", "Mark")
 field(ProtoField.uint8, "tlv", "TLV")
 field(ProtoField.uint32, "usid", "U-SID", base.HEX)
@@ -23,6 +24,7 @@ field(ProtoField.bool, "label.usd", "USD", 32, nil, 0x200)
 field(ProtoField.uint32, "label.func", "Function", base.DEC, nil, 0xff)
 field(ProtoField.uint32, "label.key", "Key")
 field(ProtoField.uint64, "ioam.flag", "IOAM, FLAG")
+field(ProtoField.string, "ioam.passed_over", "Not shown as IOAM")
 field(ProtoField.string, "ioam.timestamp", "Timestamp (TAI)")
 field(ProtoField.uint64, "ioam.packets", "Packets")
 field(ProtoField.uint64, "ioam.queue_packets", "Packets queued")
@@ -49,8 +51,10 @@ prefs.bli_option = Pref.uint("Shared BLI option", 0x1e)
 prefs.sid_size = Pref.uint("SID size: mask over Flags", 3)
 prefs.flag_offset = Pref.uint("IOAM flag-offset", 48)
 prefs.flag_len = Pref.uint("IOAM flag-len; 0 for no IOAM", 8)
+prefs.blocks = Pref.string("SID blocks that use IOAM", "", "Prefixes such as fc00::/32, with commas")
 
 local routing_type = Field.new("ipv6.routing.type")
+local destination = Field.new("ipv6.dst")
 local option_type = Field.new("ipv6.opt.type")
 
 -- By FLAG: a field, and its offset and length in the 64 bits.
@@ -64,38 +68,171 @@ local ioam_parts = {
 	[8] = { { "checksum", 6, 2 } },
 }
 
-local function ioam_data(tree, flag, data)
-	local high, low = data:range(0, 4):uint(), data:range(4, 4):uint()
+local NEAR_SECONDS, FIRST_DAY, YEAR_2020 = 3600, 86400, 1577836800
 
-	if high == 0xffffffff and low == high then
-		tree:append_text(": no value")
-	elseif flag == 1 and (high == 0 or low >= 1e9) then
-		tree:append_text(": not recorded")
-	elseif flag == 1 then
-		tree:add(fields["ioam.timestamp"], data, string.format("%.0f.%09.0f", high, low))
-	else
-		for _, part in ipairs(ioam_parts[flag] or {}) do
-			tree:add(fields["ioam." .. part[1]], data:range(part[2], part[3]))
+local function groups(text)
+	local found = {}
+
+	for group in (text == "" and "" or text .. ":"):gmatch("(.-):") do
+		if #group > 4 or not group:match("^%x+$") then
+			return nil
+		end
+		found[#found + 1] = ("0"):rep(4 - #group) .. group
+	end
+	return table.concat(found)
+end
+
+-- The upper half of a prefix and its length, or nil.
+local function block_parse(text)
+	local address, len = text:match("^([%x:]+)/(%d%d?)$")
+	local head, tail = (address or ""):match("^(.-)::(.*)$")
+
+	head, tail, len = groups(head or address or ""), groups(tail or ""), tonumber(len or 65)
+	if not head or not tail or len > 64 or #head + #tail > 32 or
+	   (#head < 32 and not address:find("::")) then
+		return nil
+	end
+	local digits = head .. ("0"):rep(32 - #head - #tail) .. tail
+	local upper = UInt64.fromhex(digits:sub(1, 16))
+
+	if digits:sub(17):match("^0+$") and (len == 64 or upper:lshift(len) == UInt64(0)) then
+		return { upper = upper, len = len }
+	end
+end
+
+local blocks
+
+-- A mistake matches nothing, so that it does not let everything through.
+function proto.init()
+	blocks = nil
+	for text in prefs.blocks:gmatch("[^%s,]+") do
+		local block = block_parse(text)
+
+		blocks = blocks or {}
+		blocks[#blocks + 1] = block
+		if not block then
+			report_failure("seg6ext.blocks takes IPv6 prefixes of at most 64 bits, " ..
+				'such as fc00::/32, not "' .. text .. '"')
 		end
 	end
 end
 
+local function flag_of(upper)
+	local allowed = not blocks
+
+	for _, block in ipairs(blocks or {}) do
+		allowed = allowed or block.len == 0 or
+			upper:bxor(block.upper):rshift(64 - block.len) == UInt64(0)
+	end
+	return allowed and upper:lshift(prefs.flag_offset):rshift(64 - prefs.flag_len) or UInt64(0)
+end
+
 -- A slot that has been reached holds the data of the node before it, by that node's FLAG.
-local function ioam(tree, list, last, left)
-	if prefs.flag_len == 0 or prefs.flag_offset + prefs.flag_len > 64 or left > last then
+local function sample_at(list, i, last)
+	local upper, data = list:range(16 * math.min(i + 1, last), 8), list:range(16 * i + 8, 8)
+	local flag = flag_of(upper:uint64())
+	local kind, high, low = flag:tonumber(), data:range(0, 4):uint(), data:range(4, 4):uint()
+
+	return {
+		slot = i, upper = upper, flag = flag, kind = kind, data = data, high = high, low = low,
+		empty = kind > 0 and high == 0xffffffff and low == high,
+		possible = kind == 1 and high > 0 and low > 0 and low < 1e9 or
+			kind == 2 and high < 0x10000 and high + low > 0 or
+			(kind == 3 or kind == 4 or kind == 7) and high == 0 or kind == 5 or kind == 6 or
+			kind == 8 and high == 0 and low < 0x10000,
+	}
+end
+
+-- The destination is a copy of the active slot, and only IOAM then changes its low half.
+-- NEXT-CSID behind a long block would seem to, by shifting the destination.
+local function was_overwritten(sample, slot, address)
+	local data, before = sample.data:uint64(), address:range(8, 8):uint64()
+
+	for bits = 16, 48, 16 do
+		if sample.high >= 0x10000 and before ~= UInt64(0) and data:lshift(bits) == before then
+			return false
+		end
+	end
+	return slot:range(0, 8):uint64() == address:range(0, 8):uint64() and data ~= before and
+		(sample.possible or sample.empty)
+end
+
+local function is_time(sample)
+	return sample.kind == 1 and sample.possible
+end
+
+local function agrees_with_another(samples, sample)
+	for _, other in ipairs(samples) do
+		if other ~= sample and is_time(other) and
+		   math.abs(other.high - sample.high) <= NEAR_SECONDS then
+			return true
+		end
+	end
+end
+
+-- Nothing in an SRH says that it has IOAM data. These are the rules of seg6ext-ioam.
+local function is_believable(samples, proven, now)
+	local timely = false
+
+	for n, sample in ipairs(samples) do
+		if is_time(sample) and not (proven and n == #samples) then
+			if now >= FIRST_DAY and math.abs(sample.high - now) <= NEAR_SECONDS then
+				timely = true
+			else
+				sample.far = not ((proven or blocks and sample.high >= YEAR_2020) and
+					agrees_with_another(samples, sample))
+			end
+		end
+	end
+	return proven or timely or blocks
+end
+
+local function sample_show(tree, sample, last)
+	local item = tree:add(fields["ioam.flag"], sample.upper, sample.flag)
+
+	item:append_text(string.format(", in slot %d, from %s", sample.slot,
+		sample.slot == last and "the source" or "the node of slot " .. sample.slot + 1))
+	if sample.empty then
+		item:append_text(": no value")
+	elseif not sample.possible then
+		item:append_text(": not recorded")
+	elseif sample.far then
+		item:append_text(": not recorded, or by a clock that is over an hour off")
+	elseif sample.doubtful then
+		item:append_text(": not recorded, or the same as the low half of the SID")
+	elseif sample.kind == 1 then
+		item:add(fields["ioam.timestamp"], sample.data,
+			string.format("%.0f.%09.0f", sample.high, sample.low))
+	else
+		for _, part in ipairs(ioam_parts[sample.kind]) do
+			item:add(fields["ioam." .. part[1]], sample.data:range(part[2], part[3]))
+		end
+	end
+end
+
+local function ioam(tree, list, last, left, address, now)
+	if prefs.flag_len == 0 or prefs.flag_offset + prefs.flag_len > 64 or left > last or
+	   not address then
 		return
 	end
+	local samples, any = {}, false
+
 	for i = last, left, -1 do
-		local upper = list:range(16 * math.min(i + 1, last), 8)
-		local flag = upper:uint64():lshift(prefs.flag_offset):rshift(64 - prefs.flag_len)
+		samples[#samples + 1] = sample_at(list, i, last)
+		any = any or samples[#samples].possible
+	end
+	local latest = samples[#samples]
 
-		if flag ~= UInt64(0) then
-			local item = tree:add(fields["ioam.flag"], upper, flag)
-
-			item:append_text(string.format(", in slot %d, from %s", i,
-				i == last and "the source" or "the node of slot " .. i + 1))
-			ioam_data(item, flag:tonumber(), list:range(16 * i + 8, 8))
+	latest.doubtful = latest.data:uint64() == address:range(8, 8):uint64()
+	if is_believable(samples, was_overwritten(latest, list:range(16 * left, 16), address), now) then
+		for _, sample in ipairs(samples) do
+			if sample.empty or sample.kind > 0 and sample.kind <= 8 then
+				sample_show(tree, sample, last)
+			end
 		end
+	elseif any then
+		tree:add(fields["ioam.passed_over"], list,
+			"it could be ordinary SRv6; see the preference seg6ext.blocks"):set_generated()
 	end
 end
 
@@ -153,18 +290,26 @@ local function bli_list(item, tlv)
 	return true
 end
 
-local function one_value(name)
-	return function(item, tlv)
-		return tlv:len() == 8 and item:add(fields[name], tlv:range(4, 4))
+local function bli_shared(item, tlv)
+	if tlv:len() ~= 8 then
+		return false
 	end
+	local hops = tlv:range(2, 1)
+
+	item:add(fields["bli.hops"], hops):append_text(hops:uint() == 0 and " (not given)" or "")
+	return item:add(fields["bli.value"], tlv:range(4, 4))
+end
+
+local function mark(item, tlv)
+	return tlv:len() == 8 and item:add(fields.mark, tlv:range(4, 4))
 end
 
 local function tlvs(tree, srh, at)
 	local kinds = {
 		[4] = { "PadN" }, [5] = { "HMAC" }, [prefs.ioam] = { "IOAM selector" },
 		[prefs.tpi] = { "TPI", tpi }, [prefs.bli_list] = { "BLI List", bli_list },
-		[prefs.bli_shared] = { "Shared BLI", one_value("bli.value") },
-		[prefs.mark] = { "mark", one_value("mark") },
+		[prefs.bli_shared] = { "Shared BLI", bli_shared },
+		[prefs.mark] = { "mark", mark },
 	}
 
 	while at < srh:len() do
@@ -194,7 +339,20 @@ local function sid_size(flags)
 	return mask > 0 and flags % 4 or 0
 end
 
-local function dissect_srh(root, tvb, at)
+-- That of the IPv6 header which the SRH belongs to: the last one before it.
+local function destination_of(routing)
+	local found
+
+	for _, field in ipairs({ destination() }) do
+		if field.source == routing.source and field.offset < routing.offset then
+			found = field.source(field.offset, 16)
+		end
+	end
+	return found
+end
+
+local function dissect_srh(root, routing, now)
+	local tvb, at = routing.source, routing.offset - 2
 	local len = 8 + 8 * tvb(at + 1, 1):uint()
 	local srh = tvb(at, math.min(len, tvb:len() - at))
 	local tree = root:add(proto, srh)
@@ -208,15 +366,15 @@ local function dissect_srh(root, tvb, at)
 
 	if size == 3 or 8 + list_len > len then
 		return tree:add_proto_expert_info(malformed, "The SID size or Last Entry is impossible")
-	elseif size == 0 then
-		ioam(tree, srh:range(8, list_len), last, left)
-	else
+	elseif size ~= 0 then
 		usids(tree, srh:range(8, list_len), last, size == 2)
+	elseif srh:range(5, 1):bitfield(4, 1) == 0 then -- nobody writes under an HMAC
+		ioam(tree, srh:range(8, list_len), last, left, destination_of(routing), now)
 	end
 	tlvs(tree, srh, 8 + list_len)
 end
 
-function proto.dissector(_, _, root)
+function proto.dissector(_, pinfo, root)
 	for _, option in ipairs({ option_type() }) do
 		local tvb, at = option.source, option.offset
 
@@ -226,7 +384,7 @@ function proto.dissector(_, _, root)
 	end
 	for _, routing in ipairs({ routing_type() }) do
 		if routing.value == 4 then
-			dissect_srh(root, routing.source, routing.offset - 2)
+			dissect_srh(root, routing, pinfo.abs_ts)
 		end
 	end
 end
