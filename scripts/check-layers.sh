@@ -1,11 +1,11 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# check-layers.sh [SRC]: name each include that points upward or sideways.
-cd "${1:-$(dirname "$0")/../src}" || exit 1
+# check-layers.sh FOLDER LAYER...: name each include that points upward or sideways.
+cd "${1:?usage: check-layers.sh FOLDER LAYER...}" || exit 1
 
-grep -rn --include='*.[ch]' '^#include [<"]' . | awk -F'[:<>"]' '
+grep -rn --include='*.[ch]' '^#include [<"]' . | awk -F'[:<>"]' -v names="${*:2}" '
 	BEGIN {
-		n = split("compat base packet fib tunnel headend endpoint attach features", layers, " ")
+		n = split(names, layers, " ")
 		for (i = 1; i <= n; i++)
 			level[layers[i]] = i
 	}

@@ -97,7 +97,10 @@ rm -rf "$BUILD/lint"
 for series; do
 	check "sparse and W=1 on $series" compile_strictly "$series"
 done
-check "includes point down" scripts/check-layers.sh
+check "includes point down" scripts/check-layers.sh src \
+	compat base packet fib tunnel headend endpoint attach features
+check "and in seg6ext-policyd" scripts/check-layers.sh tools/policyd \
+	base decode state decide install show
 check checkpatch checkpatch_files "${c_files[@]}"
 check "checkpatch on the tools" checkpatch_programs "${c_programs[@]}"
 check "the tools compile without a warning" \

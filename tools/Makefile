@@ -14,7 +14,8 @@ OWN_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -D_GNU_SOURCE -I../i
 all: $(PROGRAMS:%=$(OUT)/seg6ext-%)
 
 .SECONDEXPANSION:
-$(OUT)/seg6ext-%: $$(wildcard $$*/*.[ch]) options.h ../include/uapi/linux/seg6ext.h ../VERSION
+$(OUT)/seg6ext-%: $$(wildcard $$*/*.[ch] $$*/*/*.[ch]) options.h \
+		../include/uapi/linux/seg6ext.h ../VERSION
 	@mkdir -p $(@D)
-	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) \
+	$(CC) $(OWN_FLAGS) -iquote $* $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) \
 		$(shell $(PKG_CONFIG) --cflags --libs $($*_LIBRARIES))

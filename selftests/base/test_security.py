@@ -5,13 +5,11 @@ import json
 import os
 import pathlib
 import re
-import socket
 
 from lib import ksft
 from lib.ksft import eq
 from lib.net import NEXT, SID, Router
 from lib.packets import INNER6, bli_option, hop, ip6, srh
-from lib.policyd import Daemon
 
 PAGE = pathlib.Path(__file__).resolve().parents[2] / "docs/security.md"
 NOBODY = "setpriv --reuid=65534 --regid=65534 --clear-groups"
@@ -81,10 +79,6 @@ def test_the_rules_for_the_edge():
         eq(len(r.send(packet, "c")), 1)
     eq(len(r.send(INNER6)), 1)
     r.forwards(ip6("fd00:b::2"), hop(ip6("fd00:b::2")))
-
-    Daemon(r).connect()
-    assert "refused" in r.attempt(f"{NOBODY} socat /dev/null TCP4:127.0.0.1:11019").stderr
-    eq(r.socket(socket.AF_INET, socket.SOCK_STREAM).connect_ex(("127.0.0.1", 11019)), 0)
 
 
 if __name__ == "__main__":

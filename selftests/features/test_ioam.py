@@ -53,13 +53,14 @@ def test_each_type_at_an_endpoint_and_at_the_source():
         if measure is recorded:
             r.sid("End flavors ioam ns-data 0x1122334455667788", LOCATOR)
         assert tai() <= measure(r, variant(1)) <= tai()
-        eq([measure(r, variant(flag)) for flag in (4, 5)], [0xffffffff, (64 + (measure is at_the_source)) * 2**56 - 1])
+        hop_limit = 63 if measure is recorded else 64
+        eq([measure(r, variant(flag)) for flag in (4, 5)], [0xffffffff, (hop_limit + 1 << 56) - 1])
         r.sysctl("ipv6.conf.a.ioam6_id=10 ipv6.conf.b.ioam6_id=11 ipv6.ioam6_id_wide=77")
         with r.counts(ioam_reserved_flag=2):
             eq([measure(r, variant(flag)) for flag in (0, 2, 2, 3, 4, 5, 6, 7, 8, 9, 255)],
                [0x8000900000010002 if measure is recorded else 1, 1, 2, 0, 10 << 16 | 11,
-                63 << 56 | 77, 0x1122334455667788, 0, 0x1004 if measure is recorded else 1, ONES,
-                ONES])
+                hop_limit << 56 | 77, 0x1122334455667788, 0, 0x1004 if measure is recorded else 1,
+                ONES, ONES])
 
 
 def test_flag_of_any_offset_and_length():

@@ -26,7 +26,9 @@ MODULE := $(addprefix base/,codepoint counters registry words) $(addprefix packe
 	features/detnet/bli features/detnet/sid \
 	features/ioam/data features/usid/method \
 	$(foreach f,csid detnet tpi ioam usid,$(addprefix features/$(f)/,endpoint feature head))
-POLICYD := bmp fib names policy prefix_sid rib select status tunnel tunnel_encap underlay update vpn
+POLICYD := $(wildcard $(addprefix $(TOP)/tools/policyd/,decode/*.c state/*.c decide/*.c)) \
+	$(patsubst %,$(TOP)/tools/policyd/%.c,show/status \
+		$(addprefix install/,commit nexthops routes underlay))
 HEADERS := $(wildcard *.h $(addprefix $(TOP)/,src/*/*.h src/*/*/*.h include/*/*.h include/*/*/*.h))
 
 all: $(addprefix $(OUT)/,packets words bmp)
@@ -42,6 +44,6 @@ $(OUT)/%.o: %.c $(HEADERS)
 $(OUT)/packets $(OUT)/words: %: %.o $(OUT)/kernel.o $(MODULE:%=$(OUT)/src/%.o)
 	clang $(SANITIZE) -no-pie -Wl,--unresolved-symbols=ignore-all -o $@ $^
 
-$(OUT)/bmp: bmp.c $(POLICYD:%=$(TOP)/tools/policyd/%.c) $(wildcard $(TOP)/tools/policyd/*.h)
+$(OUT)/bmp: bmp.c $(POLICYD) $(wildcard $(TOP)/tools/policyd/*/*.h)
 	mkdir -p $(@D)
-	clang $(SANITIZE) -D_GNU_SOURCE -o $@ $(filter %.c,$^) -ljansson
+	clang $(SANITIZE) -D_GNU_SOURCE -iquote $(TOP)/tools/policyd -o $@ $(filter %.c,$^) -ljansson

@@ -4,7 +4,10 @@
  */
 #include <assert.h>
 
-#include "../../tools/policyd/policyd.h"
+#include "install/install.h"
+#include "show/show.h"
+#include "state/peer.h"
+#include "state/session.h"
 
 #define MAX_NEXTHOPS	1000000
 
@@ -14,25 +17,26 @@ static struct import imports[] = {
 
 struct config config = {
 	.router_id = 0xc0000202, .imports = imports, .nimports = 2, .flags = { 126, 0x1000 },
+	.compress = true, .multipath = true,
 };
 
 /* 1 for a nexthop that exists, and one more for each of its routes. */
 static unsigned int users[MAX_NEXTHOPS];
-static unsigned int made, alive, flapping;
+static unsigned int made, alive, guards, flapping;
 
 uint32_t kernel_nexthop_add(const struct encap *encap)
 {
-	assert(!encap || (encap->nsegments && is_segment(&encap->segments[encap->nsegments - 1])));
+	assert(!encap->nsegments || is_segment(&encap->segments[encap->nsegments - 1]));
 	users[++made] = 1;
 	alive++;
 	return made;
 }
 
-uint32_t kernel_group_add(const uint32_t *ids, const uint32_t *weights, unsigned int n)
+uint32_t kernel_group_add(const uint32_t *ids, const struct plan *plan)
 {
-	for (unsigned int i = 0; i < n; i++)
-		assert(users[ids[i]] && weights[i] >= 1 && weights[i] <= 256);
-	return kernel_nexthop_add(NULL);
+	for (unsigned int i = 0; i < plan->n; i++)
+		assert(users[ids[i]]);
+	return kernel_nexthop_add(&(struct encap) {});
 }
 
 void kernel_nexthop_del(uint32_t id)
@@ -42,21 +46,30 @@ void kernel_nexthop_del(uint32_t id)
 	alive--;
 }
 
-bool kernel_route_add(uint32_t table, const struct prefix *prefix, uint32_t nexthop)
+bool kernel_route_add(const struct kernel_route *route)
 {
-	assert(users[nexthop]);
-	return ++users[nexthop];
+	assert(!route->nexthop || users[route->nexthop]);
+	return route->nexthop ? ++users[route->nexthop] : ++guards;
 }
 
-void kernel_route_del(uint32_t table, const struct prefix *prefix, uint32_t nexthop)
+void kernel_route_del(const struct kernel_route *route)
 {
-	assert(users[nexthop] > 1);
-	users[nexthop]--;
+	assert(route->nexthop ? users[route->nexthop]-- > 1 : guards--);
 }
 
-bool kernel_reaches(const struct in6_addr *address)
+void kernel_nexthops_each(void (*visit)(uint32_t id, bool group))
 {
-	return (address->s6_addr[15] + flapping) % 5;
+}
+
+void kernel_routes_each(void (*visit)(const struct kernel_route *route))
+{
+}
+
+enum reach kernel_reach(const struct in6_addr *address)
+{
+	unsigned int lot = (address->s6_addr[15] + flapping) % 8;
+
+	return lot < REACH_ROUTED ? lot : REACH_ROUTED;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -71,16 +84,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 		size -= piece;
 		stream.len += piece;
-		if (bmp_feed(&session, &stream))
+		if (session_feed(&session, &stream, 1 + 1000 * flapping))
 			break;
-		policies_recheck();
+		peers_expire(1 + 1000 * flapping);
+		underlay_changed(&in6addr_any, 0);
 		commit();
 	}
-	rib_session_ended(&session);
+	session_end(&session);
 	commit();
 	status_write(nowhere);
-	rib_sweep();
-	assert(!alive);
+	sweep();
+	assert(!alive && !guards && LIST_EMPTY(&peers) && LIST_EMPTY(&policies) &&
+	       LIST_EMPTY(&targets));
 	made = 0;
 	return 0;
 }

@@ -44,14 +44,16 @@ def bmp():
     messages = [
         bgp.policy(7, end, bgp.preference(9), bgp.n_flag(0), bgp.binding("fc00::b"), lists),
         bgp.policy(8, "::", bgp.binding("fc00::b", 20, 0xc0), lists, audience=bgp.NO_ADVERTISE),
-        bgp.vpn("10.0.0.0/8 10.1.0.0/16", end, "fc00:5::9", bgp.color(7), bgp.color(8, 1)),
+        bgp.vpn("10.0.0.0/8 10.1.0.0/16", end, "fc00:5::9", bgp.color(7), bgp.color(8, 2)),
         bgp.vpn("2001:db8::/33", "10.0.0.1", bgp.service("fc00:5::", (32, 32, 16, 0, 16, 64))),
         bgp.no_policy(7, end), bgp.no_vpn("10.0.0.0/8"), bgp.withdraw(bgp.VPN4),
     ]
     rng = random.Random(1)
     for _ in range(40):
-        yield b"".join(bgp.monitoring(each, rng.randrange(1, 3))
-                       for each in rng.choices(messages, k=5)) + bgp.peer_down()
+        yield (rng.choice((bgp.INITIATION, bgp.GOBGP3)) +
+               bgp.peer_up(1, bgp.graceful_restart(2), bgp.add_path()) +
+               b"".join(bgp.monitoring(each, rng.choice((1, 2, bgp.LOC_RIB)))
+                        for each in rng.choices(messages, k=5)) + bgp.peer_down())
 
 
 for target in (packets, words, bmp):

@@ -28,10 +28,14 @@ def update(*attributes):
     return message(UPDATE, struct.pack("!HH", 0, len(body)) + body)
 
 
-def announce(family, next_hop, nlri, *attributes, local_pref=100):
+def announce(family, next_hop, nlri, *attributes, local_pref=100, as_path=(), more=b"",
+             path_id=None):
+    nlri = nlri if path_id is None else struct.pack("!I", path_id) + nlri
+    sequence = struct.pack(f"!BB{len(as_path)}I", 2, len(as_path), *as_path) if as_path else b""
     reach = struct.pack("!HBB", *family, len(next_hop)) + next_hop + b"\0" + nlri
-    return update(attribute(14, reach, 0x80), attribute(1, b"\0", 0x40), attribute(2, b"", 0x40),
-                  attribute(5, struct.pack("!I", local_pref), 0x40), *attributes)
+    return update(attribute(14, reach, 0x80), attribute(1, b"\0", 0x40),
+                  attribute(2, sequence, 0x40), attribute(5, struct.pack("!I", local_pref), 0x40),
+                  more, *attributes)
 
 
 def withdraw(family, nlri=b""):
@@ -103,10 +107,10 @@ def vpn_nlri(prefix, rd=1, label=0x31):
             net.network_address.packed[:(net.prefixlen + 7) // 8])
 
 
-def service(sid, structure=(32, 32, 16, 0, 0, 0)):
+def service(sid, structure=(32, 32, 16, 0, 0, 0), behavior=19):
     def tlv(kind, value):
         return struct.pack("!BH", kind, len(value)) + value
-    information = b"\0" + packed(sid) + struct.pack("!xHx", 19)
+    information = b"\0" + packed(sid) + struct.pack("!xHx", behavior)
     information += tlv(1, bytes(structure)) if structure else b""
     return attribute(40, tlv(5, b"\0" + tlv(1, information)))
 
@@ -119,29 +123,50 @@ def vpn(prefixes, next_hop, sid, *communities, targets=("65000:1",), rd=1, label
                     sid if isinstance(sid, bytes) else service(sid), **more)
 
 
-def no_vpn(prefix, rd=1):
-    return withdraw(VPN6 if ":" in prefix else VPN4, vpn_nlri(prefix, rd, 0x800000))
+def no_vpn(prefix, rd=1, path_id=None):
+    return withdraw(VPN6 if ":" in prefix else VPN4, vpn_nlri(prefix, rd, 0x800000) if
+                    path_id is None else struct.pack("!I", path_id) + vpn_nlri(prefix, rd))
 
 
 def bmp(kind, body=b""):
     return struct.pack("!BIB", 3, 6 + len(body), kind) + body
 
 
-def peer_header(peer, flags):
+def peer_header(peer, flags, peer_as=AS):
     """Peer 0 is the speaker itself."""
+    if peer == LOC_RIB:
+        return struct.pack("!B25xI4s8x", 3, AS, packed(ROUTER_ID))
     address = packed(f"fd00:c::{peer}" if peer else "::")
-    return struct.pack("!xB8x16sII8x", 0x80 | flags, address, AS, peer)
+    return struct.pack("!xB8x16sII8x", 0x80 | flags, address, peer_as, peer)
 
 
-def monitoring(bgp_message, peer=1, post_policy=True):
-    return bmp(0, peer_header(peer, 0x40 * post_policy) + bgp_message)
+def monitoring(bgp_message, peer=1, post_policy=True, peer_as=AS):
+    return bmp(0, peer_header(peer, 0x40 * post_policy, peer_as) + bgp_message)
 
 
-def peer_down(peer=1):
-    return bmp(2, peer_header(peer, 0) + b"\4")
+def add_path():
+    return sub_tlv(69, struct.pack("!HBB", *VPN4, 3))
 
 
+def graceful_restart(seconds, kept=True):
+    return sub_tlv(64, struct.pack("!HHBB", seconds, *VPN4, 0x80 * kept))
+
+
+def peer_up(peer, *capabilities):
+    """Both sides have the same capabilities."""
+    parameter = sub_tlv(2, b"".join(capabilities))
+    both = 2 * message(OPEN, struct.pack("!BHHIB", 4, AS, 90, 1, len(parameter)) + parameter)
+    return bmp(3, peer_header(peer, 0) + bytes(20) + both)
+
+
+def peer_down(peer=1, notification=b""):
+    return bmp(2, peer_header(peer, 0) +
+               (b"\3" + message(3, notification) if notification else b"\4"))
+
+
+LOC_RIB = -1
 INITIATION = bmp(4)
+GOBGP3 = bmp(4, b"\0\2\0\5GoBGP\0\1\0\x063.10.0")
 
 
 class Controller:

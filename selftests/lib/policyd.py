@@ -10,7 +10,8 @@ import termios
 
 from . import bgp
 from .ksft import defer, wait_for
-from .net import no_duplicate_keys
+from .net import Router, no_duplicate_keys
+from .packets import text, udp4
 
 # As the systemd unit runs it.
 ONLY_NET_ADMIN = ("setpriv --reuid=65534 --regid=65534 --clear-groups --inh-caps=+net_admin "
@@ -40,11 +41,11 @@ class Daemon:
         return json.loads(self.ns.run("seg6ext-policyd show -j"),
                           object_pairs_hook=no_duplicate_keys)
 
-    def connect(self):
+    def connect(self, initiation=bgp.INITIATION):
         self.sock = self.ns.socket(socket.AF_INET, socket.SOCK_STREAM)
         self.sock.settimeout(600)
         self.sock.connect(("127.0.0.1", 11019))
-        self.raw(bgp.INITIATION)
+        self.raw(initiation)
         return self
 
     def _idle(self):
@@ -58,3 +59,23 @@ class Daemon:
 
     def hear(self, *messages, **header):
         self.raw(b"".join(bgp.monitoring(each, **header) for each in messages))
+
+
+def start(options="", wrapper=""):
+    r = Router()
+    r.vrf("a")
+    return r, Daemon(r, options, wrapper).connect()
+
+
+def path(r, packet=udp4("10.9.0.1"), port="a"):
+    """The segments that the packet leaves with; None if it does not."""
+    sent = [out for port, out in r.send(packet, port) if port == "b"]
+    if not sent:
+        return None
+    [out] = sent
+    return [text(out[at:at + 16]) for at in range(48 + 16 * out[44], 47, -16)]
+
+
+def ours(r):
+    return [line for what in ("-4 route show table all", "-6 route show table all", "nexthop")
+            for line in r.run(f"ip {what}").splitlines() if "proto 173" in line]

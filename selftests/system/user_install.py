@@ -128,7 +128,8 @@ def test_an_include_that_points_up_or_sideways_is_found():
                          ("features/tpi/tpi.h", '"endpoint/sid.h"')):
         with open(tree / "src" / file, "a") as source:
             source.write(f"#include {header}\n")
-        assert file in shell("scripts/check-layers.sh", tree, check=False)
+        assert file in shell("scripts/check-layers.sh src compat base packet fib tunnel headend "
+                             "endpoint attach features", tree, check=False)
 
 
 def test_a_missing_option_is_named():

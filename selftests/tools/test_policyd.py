@@ -10,33 +10,13 @@ from lib.bgp import (attribute, binding, color, n_flag, no_policy, no_vpn, polic
                      segment, segments, service, sub_tlv, target, vpn)
 from lib.ksft import eq, wait_for
 from lib.net import Router
-from lib.packets import ip6, srh, text, tunnel, udp4, udp6
-from lib.policyd import ONLY_NET_ADMIN, Daemon
+from lib.packets import ip6, srh, tunnel, udp4, udp6
+from lib.policyd import ONLY_NET_ADMIN, Daemon, ours, path, start
 
 P1, P2, P3, PE, VPN = "fc00:3::3", "fc00:4::4", "fc00:6::6", "fc00:5::5", "fc00:5::100"
 BSID, NET4, NET6 = "fc00:2::b", "10.9.0.0/24", "2001:db8:9::/48"
 LIST = segments(P1, P2, PE)
 ROUTES = vpn(NET4, PE, VPN, color(7)), vpn(NET6, PE, VPN, color(7))
-
-
-def start(options="", wrapper=""):
-    r = Router()
-    r.vrf("a")
-    return r, Daemon(r, options, wrapper).connect()
-
-
-def path(r, packet=udp4("10.9.0.1"), port="a"):
-    """The segments that the packet leaves with; None if it does not."""
-    sent = [out for port, out in r.send(packet, port) if port == "b"]
-    if not sent:
-        return None
-    [out] = sent
-    return [text(out[at:at + 16]) for at in range(48 + 16 * out[44], 47, -16)]
-
-
-def ours(r):
-    return [line for what in ("-4 route show table all", "-6 route show table all", "nexthop")
-            for line in r.run(f"ip {what}").splitlines() if "proto 173" in line]
 
 
 def test_n_flag():
@@ -59,7 +39,8 @@ def test_only_the_endpoints_node_sid_is_left_out():
     d.hear(*ROUTES)
     other = "fc00:5::1"
     for last, flag, sids in ((P2, 0, [P2]), (P2, 1, [P2]), (other, 0, [other]),
-                             (segment(other, 2), 0, []), (segment(other, 5), 0, [other]),
+                             (segment(other, 2), 0, []), (segment(other, 48), 0, []),
+                             (segment(other, 5), 0, [other]),
                              (segment(P2, 1), 0, [P2])):
         d.hear(policy(7, PE, n_flag(flag), segments(P1, last)))
         eq(path(r), [P1, *sids, VPN])
@@ -172,7 +153,7 @@ def test_import_and_steering():
     d.hear(vpn(NET4, PE, service("fc00:5::", (32, 32, 20, 0, 18, 66)), rd=2, label=0xabcdf1,
                local_pref=101))
     eq(path(r), ["fc00:5::2af3:7000:0:0"], "transposed, and preferred")
-    d.hear(no_vpn(NET4, rd=2), post_policy=False)
+    d.hear(no_vpn(NET4, rd=2))
     d.hear(vpn(NET4, PE, P3), post_policy=False)
     eq(path(r), [PE, VPN])
 
@@ -192,6 +173,8 @@ def test_malformed_attributes():
         (vpn(NET4, PE, service(VPN, (64, 64, 16, 0, 0, 0))), "structure", None),
         (vpn(NET4, PE, attribute(40, b"\5\0\x09\0")), "past the Prefix-SID", None),
         (vpn(NET4, PE, service(VPN)[:-1]), "past the UPDATE", None),
+        (vpn(NET4, PE, service(VPN, (32, 32, 16, 0, 16, 64)), label=1), "only zeros", None),
+        (vpn(NET4, PE, service(VPN, (32, 32, 16, 8, 0, 0), 999)), "argument", None),
         (vpn(NET4, PE, b""), "no SRv6 service SID", None),
     ):
         d.hear(good, ROUTES[0])
@@ -247,7 +230,8 @@ def test_restarts():
     d.process.terminate()
     eq((d.process.wait(), path(r)), (0, [VPN]))
     r.run("seg6ext-policyd flush")
-    eq((ours(r), r.run("ip link show type dummy")), ([], ""))
+    eq((ours(r), r.run("ip link show type dummy"), r.run("ip route show table all proto 174")),
+       ([], "", ""))
 
 
 def test_a_speaker_that_connects_before_it_is_missed():
@@ -296,8 +280,10 @@ def test_routes_come_back():
         r.ip(damage)
         wait_for(lambda: path(r) == [VPN], "the device to be back")
     r.ip(f"route del {NET4} table 10")
+    wait_for(lambda: path(r) == [VPN], "the route to be back")
+    before = r.run("ip nexthop")
     d.process.send_signal(signal.SIGHUP)
-    wait_for(lambda: path(r) == [VPN], "SIGHUP")
+    wait_for(lambda: r.run("ip nexthop") != before and path(r) == [VPN], "SIGHUP")
 
 
 def test_command_line():

@@ -2,11 +2,14 @@
 /* The command line of seg6ext-policyd. */
 #include <getopt.h>
 #include <netinet/in.h>
+#include <pwd.h>
 #include <linux/seg6ext.h>
 
 #include "../options.h"
-#include "netlink.h"
-#include "policyd.h"
+#include "install/install.h"
+#include "install/netlink.h"
+#include "show/show.h"
+#include "station.h"
 
 struct config config = { .flags = { 126, 0x1000 }, .stale_seconds = 30 };
 
@@ -21,6 +24,9 @@ static const char usage[] =
 	"  --import RT=TABLE     put the VPN routes with that route target into the table\n"
 	"  --listen ADDR         127.0.0.1\n"
 	"  --port N              11019\n"
+	"  --speaker-user NAME   the only user of this machine who may connect\n"
+	"  --compress            pack each list and its service SID as micro-SIDs\n"
+	"  --multipath           share a prefix among the PEs that BGP finds equal\n"
 	"  --flags-type N        the type of the Administrative Flags sub-TLV: 126\n"
 	"  --n-flag MASK         the N-flag in it: 0x1000\n"
 	"  --ignore-unknown      use candidate paths that have unknown sub-TLVs\n"
@@ -33,6 +39,9 @@ static const struct option options[] = {
 	{ "import", required_argument, NULL, 'i' },
 	{ "listen", required_argument, NULL, 'l' },
 	{ "port", required_argument, NULL, 'p' },
+	{ "speaker-user", required_argument, NULL, 'U' },
+	{ "compress", no_argument, NULL, 'C' },
+	{ "multipath", no_argument, NULL, 'M' },
 	{ "flags-type", required_argument, NULL, 't' },
 	{ "n-flag", required_argument, NULL, 'n' },
 	{ "ignore-unknown", no_argument, NULL, 'u' },
@@ -94,6 +103,18 @@ static uint8_t flags_type_parse(const char *text)
 	return type;
 }
 
+static void speaker_user_set(const char *name)
+{
+	const struct passwd *user = getpwnam(name);
+
+	if (!user && !isdigit((unsigned char)*name))
+		errx(2, "--speaker-user takes a user's name or number, and there is no \"%s\"",
+		     name);
+	config.speaker_uid = user ? user->pw_uid :
+				    option_number("speaker-user", name, 0, UINT32_MAX - 1);
+	config.speaker_user = name;
+}
+
 /* Words that are no option are further imports. */
 static int daemon_main(int argc, char **argv)
 {
@@ -110,6 +131,12 @@ static int daemon_main(int argc, char **argv)
 			address = optarg;
 		else if (option == 'p')
 			port = option_number("port", optarg, 1, UINT16_MAX);
+		else if (option == 'U')
+			speaker_user_set(optarg);
+		else if (option == 'C')
+			config.compress = true;
+		else if (option == 'M')
+			config.multipath = true;
 		else if (option == 't')
 			config.flags.type = flags_type_parse(optarg);
 		else if (option == 'n')
@@ -142,8 +169,8 @@ static int flush(void)
 {
 	kernel_open();
 	control_listen();
-	kernel_inherit();
-	rib_sweep();
+	inherit();
+	sweep();
 	device_remove();
 	return 0;
 }

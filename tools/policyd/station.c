@@ -9,11 +9,18 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "policyd.h"
+#include "install/install.h"
+#include "show/show.h"
+#include "state/peer.h"
+#include "state/session.h"
+#include "station.h"
+
+#define MAX_SESSIONS		8
 
 /* In milliseconds. */
 #define SILENT_CONNECTION	30000
-#define RECHECK_DELAY		100
+#define RECHECK_DELAY		10
+#define REPAIR_INTERVAL		1000	/* so that a fight with another program is a slow one */
 #define LONGEST_BATCH		500
 #define QUIET_BEFORE_SWEEP	2000
 #define LONGEST_WAIT_FOR_QUIET	300000
@@ -30,8 +37,8 @@ enum { LISTENER = MAX_SESSIONS, CONTROL, EVENTS, SIGNALS, POLLED };
 static struct pollfd polled[POLLED];
 static struct connection *connections[MAX_SESSIONS];
 /* 0 while not due. */
-static int64_t sweep_at, recheck_at, commit_by;
-static int64_t last_heard;
+static int64_t sweep_at, recheck_at, repair_at, commit_by;
+static int64_t last_heard, last_repair, last_expiry;
 
 static int64_t now(void)
 {
@@ -93,6 +100,10 @@ static void connection_accept(void)
 
 	if (fd < 0)
 		return;
+	if (!speaker_admit(fd)) {
+		close(fd);
+		return;
+	}
 	while (i < MAX_SESSIONS && connections[i])
 		i++;
 	if (i == MAX_SESSIONS) {
@@ -110,7 +121,7 @@ static unsigned int speakers(void)
 	unsigned int n = 0;
 
 	for (int i = 0; i < MAX_SESSIONS; i++)
-		n += connections[i] && connections[i]->session.initiated;
+		n += connections[i] && connections[i]->session.number;
 	return n;
 }
 
@@ -122,10 +133,10 @@ static void sweep_schedule(void)
 /* What it said stays in force, and is not swept while there is no speaker. */
 static void connection_close(int i, const char *why)
 {
-	bool had_routes = connections[i]->session.seen_post_policy;
+	bool had_routes = connections[i]->session.post_policy | connections[i]->session.loc_rib;
 
 	warnx("a BMP connection is closed: %s; the routes stay", why);
-	rib_session_ended(&connections[i]->session);
+	session_end(&connections[i]->session);
 	free(connections[i]);
 	connections[i] = NULL;
 	close(polled[i].fd);
@@ -141,7 +152,7 @@ static void connection_read(int i)
 	struct connection *c = connections[i];
 	ssize_t len = read(polled[i].fd, c->buffer + c->used, sizeof(c->buffer) - c->used);
 	struct bytes stream = { c->buffer, c->used + len, false };
-	bool initiated = c->session.initiated;
+	bool initiated = c->session.number;
 	const char *fault;
 
 	if (len < 0 && errno == EAGAIN)
@@ -151,7 +162,7 @@ static void connection_read(int i)
 				    c->used ? "it ends within a message" : "the speaker has gone");
 		return;
 	}
-	fault = bmp_feed(&c->session, &stream);
+	fault = session_feed(&c->session, &stream, now());
 	last_heard = now();
 	commit_by = commit_by ?: last_heard + LONGEST_BATCH;
 	if (fault) {
@@ -160,40 +171,45 @@ static void connection_read(int i)
 	}
 	memmove(c->buffer, stream.at, stream.len);
 	c->used = stream.len;
-	if (c->session.initiated && !initiated) {
+	if (c->session.number && !initiated) {
 		warnx("a BMP speaker has connected");
 		sweep_schedule();
 	}
-	if (c->session.peer_came_up && sweep_at)
+	if (c->session.made_stale || (c->session.peer_came_up && sweep_at))
 		sweep_schedule();
+	c->session.made_stale = false;
 	c->session.peer_came_up = false;
 }
 
-static void sweep(void)
+static void sweep_run(void)
 {
 	for (int i = 0; i < MAX_SESSIONS; i++)
-		if (connections[i] && connections[i]->session.seen_pre_policy &&
-		    !connections[i]->session.seen_post_policy)
+		if (connections[i] && connections[i]->session.pre_policy &&
+		    !connections[i]->session.post_policy && !connections[i]->session.loc_rib)
 			warnx("a speaker sends only pre-policy routes, which are not installed");
 	sweep_at = 0;
-	rib_sweep();
+	sweep();
 }
 
 static void reinstall(void)
 {
 	if (device_prepare())
-		tunnels_reinstall();
-	commit_by = now();
+		ways_reinstall();
+	repair_at = now();
 }
 
 static void kernel_news(void)
 {
 	unsigned int news = events_read();
 
-	if (news & DEVICE_LOST)
+	if (news & DEVICE_LOST) {
+		warnx("the device of the nexthops has gone or been down; repairing");
 		reinstall();
-	if (news & UNDERLAY_CHANGED)
-		recheck_at = recheck_at ?: now() + RECHECK_DELAY;
+	}
+	if (news & DAMAGED) {
+		commit_by = now();
+		repair_at = repair_at ?: last_repair + REPAIR_INTERVAL;
+	}
 }
 
 static bool is_due(int64_t time)
@@ -206,18 +222,28 @@ static void timers_run(bool idle)
 {
 	if (is_due(recheck_at)) {
 		recheck_at = 0;
-		policies_recheck();
 		commit_by = now();
+	}
+	if (is_due(repair_at)) {
+		repair_at = 0;
+		repair();
+		last_repair = now();
+	}
+	if (is_due(last_expiry + 1000)) {
+		last_expiry = now();
+		commit_by = peers_expire(now()) ? now() : commit_by;
 	}
 	if (commit_by && (idle || is_due(commit_by))) {
 		commit();
 		commit_by = 0;
 	}
+	if (underlay_is_pending())
+		recheck_at = recheck_at ?: now() + RECHECK_DELAY;
 	if (is_due(sweep_at) &&
 	    (is_due(last_heard + QUIET_BEFORE_SWEEP) || is_due(sweep_at + LONGEST_WAIT_FOR_QUIET)))
-		sweep();
+		sweep_run();
 	for (int i = 0; i < MAX_SESSIONS; i++)
-		if (connections[i] && !connections[i]->session.initiated &&
+		if (connections[i] && !connections[i]->session.number &&
 		    is_due(connections[i]->opened + SILENT_CONNECTION))
 			connection_close(i, "it has sent no message");
 }
@@ -242,11 +268,14 @@ int station_run(const char *address, unsigned int port)
 	if (!device_prepare())
 		return 1;
 	polled[EVENTS].fd = events_open();
-	kernel_inherit();
+	inherit();
+	if (!config.speaker_user)
+		warnx("any user of this machine can install routes; see --speaker-user");
 	warnx("listening for BMP on %s port %u", address, port);
 
 	for (;;) {
-		int ready = poll(polled, POLLED, commit_by ? 0 : recheck_at ? RECHECK_DELAY : 1000);
+		int ready = poll(polled, POLLED,
+				 commit_by ? 0 : recheck_at || repair_at ? RECHECK_DELAY : 1000);
 		bool idle = true;
 
 		if (ready < 0 && errno != EINTR)

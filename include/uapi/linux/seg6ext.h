@@ -83,6 +83,7 @@ enum {
 	 * hold a u32 with bits numbered by SEG6_LOCAL_FLV_OP_PSP, _USP and _USD.
 	 */
 	SEG6EXT_ATTR_SEGFLAGS		= 0x1405,
+	SEG6EXT_ATTR_PACK_LAST		= 0x1406,	/* flag */
 
 	SEG6EXT_ATTR_OTHER_MODULES	= 0x3000,	/* and up */
 };

@@ -2,11 +2,14 @@
 /* The head-end's words "compress next-csid": RFC 9800 section 6.2. */
 #include "csid.h"
 
-/* A CSID that is not zero, and nothing behind it. Lengths are in bytes. */
-static bool is_csid(const struct in6_addr *sid, unsigned int block, unsigned int len)
+/* The whole CSIDs behind the block, up to the last that is not zero. Lengths are in bytes. */
+static unsigned int significant(const struct in6_addr *sid, unsigned int block, unsigned int len)
 {
-	return memchr_inv(sid->s6_addr + block, 0, len) &&
-	       !memchr_inv(sid->s6_addr + block + len, 0, sizeof(*sid) - block - len);
+	unsigned int end = sizeof(*sid);
+
+	while (end > block && !sid->s6_addr[end - 1])
+		end--;
+	return roundup(end - block, len);
 }
 
 static int csids_pack(struct seg6ext_plan *plan)
@@ -15,22 +18,24 @@ static int csids_pack(struct seg6ext_plan *plan)
 	u32 nflen = seg6ext_cfg_u32(&plan->cfg, SEG6EXT_ATTR_NFLEN, NEXT_CSID_NFLEN);
 	unsigned int i, slots = 0, block = lblen / 8, len = nflen / 8;
 	unsigned int used = sizeof(struct in6_addr);	/* of the last slot */
+	bool pack_last = seg6ext_cfg_attr(&plan->cfg, SEG6EXT_ATTR_PACK_LAST);
 	int err = seg6ext_lengths_check(&plan->cfg, lblen, nflen);
 
 	if (err)
 		return err;
 	for (i = 0; i < plan->nsids; i++) {
 		struct in6_addr sid = plan->sids[i];
-		bool fits = is_csid(&sid, block, len);
+		unsigned int size = significant(&sid, block, len);
 
-		if (fits && used + len <= sizeof(sid) &&
+		if (size && (size == len || pack_last) && used + size <= sizeof(sid) &&
 		    !memcmp(&plan->sids[slots - 1], &sid, block)) {
-			memcpy(plan->sids[slots - 1].s6_addr + used, sid.s6_addr + block, len);
-			used += len;
+			memcpy(plan->sids[slots - 1].s6_addr + used, sid.s6_addr + block, size);
 		} else {
 			plan->sids[slots++] = sid;
-			used = fits ? block + len : sizeof(sid);
+			used = block;
 		}
+		/* Only a node that has one CSID shifts the rest. */
+		used = size == len ? used + len : sizeof(sid);
 	}
 	plan->nsids = slots;
 	return 0;
@@ -57,5 +62,6 @@ const struct seg6ext_head_word csid_head_words[] = {
 	{ SEG6EXT_WORD_COMPRESS, .stage = SEG6EXT_STAGE_COMPRESS, .apply = compress_apply },
 	{ SEG6EXT_WORD_U32("lblen", SEG6EXT_ATTR_LBLEN, 8, 120), .needs = SEG6EXT_ATTR_COMPRESS },
 	{ SEG6EXT_WORD_U32("nflen", SEG6EXT_ATTR_NFLEN, 8, 120), .needs = SEG6EXT_ATTR_COMPRESS },
+	{ SEG6EXT_WORD("pack-last", SEG6EXT_ATTR_PACK_LAST, 0), .needs = SEG6EXT_ATTR_COMPRESS },
 	{}
 };

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the messages of one BMP connection mean. */
+#ifndef POLICYD_STATE_SESSION_H
+#define POLICYD_STATE_SESSION_H
+
+#include "decode/bmp.h"
+
+struct session {
+	uint64_t number;	/* 0 until it has sent a message */
+	bool is_gobgp3;
+	/* The families that each RIB has been reported for. */
+	uint8_t pre_policy, post_policy, loc_rib;
+	bool made_stale;	/* for the reader to clear: a sweep is due */
+	bool peer_came_up;	/* likewise: one that is due should wait */
+};
+
+const char *session_feed(struct session *session, struct bytes *stream, int64_t now);
+void session_end(const struct session *session);
+
+#endif
