@@ -12,5 +12,11 @@ packages+=(prometheus gobgpd)
 say "Downloading and unpacking ${packages[*]}"
 rm -rf "$BUILD"/programs{,.new}
 apt_unpack "$BUILD/programs.new" "${packages[@]}"
+
+# It needs nothing but a C library that Debian 12 has too.
+apt_select trixie-backports amd64
+apt_refresh
+say "Downloading and unpacking the current gobgpd"
+apt_unpack_any "$BUILD/programs.new/current" gobgpd
 mv "$BUILD"/programs{.new,}
 touch "$BUILD/programs"
