@@ -50,7 +50,7 @@ def bmp():
     ]
     rng = random.Random(1)
     for _ in range(40):
-        yield (rng.choice((bgp.INITIATION, bgp.GOBGP3)) +
+        yield (rng.choice((bgp.INITIATION, bgp.GOBGP)) +
                bgp.peer_up(1, bgp.graceful_restart(2), bgp.add_path()) +
                b"".join(bgp.monitoring(each, rng.choice((1, 2, bgp.LOC_RIB)))
                         for each in rng.choices(messages, k=5)) + bgp.peer_down())

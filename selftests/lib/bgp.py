@@ -166,18 +166,18 @@ def peer_down(peer=1, notification=b""):
 
 LOC_RIB = -1
 INITIATION = bmp(4)
-GOBGP3 = bmp(4, b"\0\2\0\5GoBGP\0\1\0\x063.10.0")
+GOBGP = bmp(4, b"\0\2\0\5GoBGP\0\1\0\x063.10.0")
 
 
 class Controller:
     """One BGP session, without keep-alives, over a connected socket."""
 
-    def __init__(self, sock):
+    def __init__(self, sock, *more, router_id="192.0.2.1"):
         capabilities = [struct.pack("!BBHxB", 1, 4, *each) for each in (POLICY6, VPN4, VPN6)]
         capabilities += [struct.pack("!BBI", 65, 4, AS), struct.pack("!BB3H", 5, 6, *VPN4, 2)]
-        parameter = sub_tlv(2, b"".join(capabilities))
+        parameter = sub_tlv(2, b"".join([*capabilities, *more]))
         self.sock = sock
-        self.send(message(OPEN, struct.pack("!BHH4sB", 4, AS, 0, packed("192.0.2.1"),
+        self.send(message(OPEN, struct.pack("!BHH4sB", 4, AS, 0, packed(router_id),
                                             len(parameter)) + parameter))
         for expected in (OPEN, KEEPALIVE):
             length, kind = struct.unpack("!16xHB", self._read(19))

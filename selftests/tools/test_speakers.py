@@ -5,8 +5,9 @@ import collections
 import signal
 import socket
 import struct
+import subprocess
 
-from lib import bgp, ksft
+from lib import bgp, ksft, speakers
 from lib.bgp import (LOC_RIB, attribute, binding, color, n_flag, no_policy, no_vpn, policy,
                      preference, segment, segments, service, sub_tlv, vpn)
 from lib.ksft import eq, wait_for
@@ -73,16 +74,27 @@ def test_a_speaker_that_reports_only_its_loc_rib():
     eq(ours(r), [])
 
 
-def test_what_gobgp_3_leaves_out():
+def test_what_gobgp_leaves_out():
     r = Router()
     r.vrf("a")
-    d = Daemon(r).connect(bgp.GOBGP3)
+    d = Daemon(r).connect(bgp.GOBGP)
     d.hear(vpn(NET4, PE, VPN, color(7)), policy(7, PE, segments(P1)))
     for sid, peer, paths in ((P1, LOC_RIB, 1), (P2, LOC_RIB, 2), (P2, 1, 1)):
         d.hear(policy(7, PE, segments(sid)), peer=peer)
         eq((path(r), len(d.show()[0]["paths"])), ([sid, VPN], paths))
     d.hear(no_policy(7, PE), post_policy=False)
     eq(path(r), [VPN])
+
+
+def test_gobgp_replaces_a_best_path_without_a_withdrawal():
+    r = Router()
+    r.vrf("a")
+    d = Daemon(r).connect(bgp.GOBGP)
+    d.hear(vpn(NET4, PE, VPN, path_id=1, local_pref=200), vpn(NET4, PE, VPN2, path_id=2),
+           peer=LOC_RIB)
+    eq(path(r), [VPN2])
+    d.hear(no_vpn(NET4, path_id=2), peer=LOC_RIB)
+    eq(ours(r), [])
 
 
 def test_a_peer_belongs_to_its_session():
@@ -156,6 +168,8 @@ def test_graceful_restart():
         eq((path(r), path(r, udp6("2001:db8:9::1"))), ([VPN], None), "only the family that is kept")
         d.raw(then)
         wait_for(lambda: bool(path(r)) == stays, "the restart to end")
+    d.raw(bgp.peer_up(1, bgp.graceful_restart(600)) + bgp.bmp(2, bgp.peer_header(1, 0) + b"\3"))
+    eq(path(r), [VPN], "GoBGP's reason has a NOTIFICATION, but none follows")
     d.raw(bgp.peer_down(notification=b"\6\2"))
     eq(path(r), None)
 
@@ -220,10 +234,38 @@ def test_only_the_speaker_may_speak():
         d.process.send_signal(signal.SIGCONT)
         wait_for(lambda: d.log().count("is refused") == count, "the refusal")
     r.spawn("setpriv --reuid=65534 socat -u TCP:127.0.0.1:11019 -")
-    d.logged("belongs to user 65534, and not to root")
+    d.logged("belongs to user 65534, who is no --speaker-user")
     eq(path(r), [VPN])
-    r.refuses("seg6ext-policyd --speaker-user nobody-at-all", "nobody-at-all")
     eq(start()[1].log().count("any user"), 1)
+
+
+def test_a_speakers_user_may_come_later():
+    r = Router()
+    users = speakers.folder() / "passwd"
+    users.write_text("")
+    d = Daemon(r, "--speaker-user 7 --speaker-user later",
+               f"unshare -m sh -ec 'mount --bind {users} /etc/passwd; exec \"$@\"' -")
+    d.logged('no user "later" at present')
+    admitted = refused = 0
+    for later, uid, admits in ((None, 8, False), (None, 7, True), (8, 8, True), (9, 8, False),
+                               (9, 9, True), (9, 0, False)):
+        users.write_text(f"later:x:{later}:1::/:\n" if later else "")
+        speaker = r.spawn(f"setpriv --reuid={uid} socat -u - TCP:127.0.0.1:11019",
+                          stdin=subprocess.PIPE, bufsize=0)
+        speaker.stdin.write(bgp.INITIATION)
+        admitted, refused = admitted + admits, refused + (not admits)
+        wait_for(lambda: (d.log().count("has connected"), d.log().count("is refused")) ==
+                 (admitted, refused), f"user {uid}")
+
+
+def test_statistics_do_not_put_off_the_sweep():
+    r, d = start("--stale-time 1")
+    d.hear(ONE)
+    d.sock.close()
+    d.logged("has gone")
+    d.connect()
+    statistics = bgp.bmp(1, bgp.peer_header(1, 0) + bytes(4))
+    wait_for(lambda: d.raw(statistics) or not path(r), "the sweep")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 /* The command line of seg6ext-policyd. */
 #include <getopt.h>
 #include <netinet/in.h>
-#include <pwd.h>
 #include <linux/seg6ext.h>
 
 #include "../options.h"
@@ -24,7 +23,7 @@ static const char usage[] =
 	"  --import RT=TABLE     put the VPN routes with that route target into the table\n"
 	"  --listen ADDR         127.0.0.1\n"
 	"  --port N              11019\n"
-	"  --speaker-user NAME   the only user of this machine who may connect\n"
+	"  --speaker-user NAME   a user of this machine who may connect; no other may\n"
 	"  --compress            pack each list and its service SID as micro-SIDs\n"
 	"  --multipath           share a prefix among the PEs that BGP finds equal\n"
 	"  --flags-type N        the type of the Administrative Flags sub-TLV: 126\n"
@@ -103,16 +102,11 @@ static uint8_t flags_type_parse(const char *text)
 	return type;
 }
 
-static void speaker_user_set(const char *name)
+static void speaker_user_add(const char *name)
 {
-	const struct passwd *user = getpwnam(name);
-
-	if (!user && !isdigit((unsigned char)*name))
-		errx(2, "--speaker-user takes a user's name or number, and there is no \"%s\"",
-		     name);
-	config.speaker_uid = user ? user->pw_uid :
-				    option_number("speaker-user", name, 0, UINT32_MAX - 1);
-	config.speaker_user = name;
+	config.speaker_users = must(reallocarray(config.speaker_users, config.nspeaker_users + 1,
+						 sizeof(*config.speaker_users)));
+	config.speaker_users[config.nspeaker_users++] = name;
 }
 
 /* Words that are no option are further imports. */
@@ -132,7 +126,7 @@ static int daemon_main(int argc, char **argv)
 		else if (option == 'p')
 			port = option_number("port", optarg, 1, UINT16_MAX);
 		else if (option == 'U')
-			speaker_user_set(optarg);
+			speaker_user_add(optarg);
 		else if (option == 'C')
 			config.compress = true;
 		else if (option == 'M')

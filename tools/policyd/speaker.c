@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Who may speak: BMP has no authentication, but the kernel knows whose a local socket is. */
+#include <ctype.h>
 #include <netinet/tcp.h>
+#include <pwd.h>
 #include <linux/inet_diag.h>
 #include <linux/sock_diag.h>
 
@@ -59,20 +61,53 @@ static int64_t owner_of(const struct end *far, const struct end *near)
 	return owner;
 }
 
+/* Or -1. A name is looked up each time: the user of a unit with DynamicUser, such as
+ * Debian's gobgpd, exists only while that runs, and may come back with another number.
+ */
+static int64_t user_find(const char *name)
+{
+	const struct passwd *user = getpwnam(name);
+	unsigned long long number;
+	char *end;
+
+	if (user)
+		return user->pw_uid;
+	number = strtoull(name, &end, 10);
+	return isdigit((unsigned char)*name) && !*end && number < UINT32_MAX ? (int64_t)number : -1;
+}
+
+static bool is_speaker(int64_t owner)
+{
+	for (size_t i = 0; i < config.nspeaker_users; i++)
+		if (owner >= 0 && owner == user_find(config.speaker_users[i]))
+			return true;
+	return false;
+}
+
+void speaker_users_check(void)
+{
+	if (!config.nspeaker_users)
+		warnx("any user of this machine can install routes; see --speaker-user");
+	for (size_t i = 0; i < config.nspeaker_users; i++)
+		if (user_find(config.speaker_users[i]) < 0)
+			warnx("--speaker-user: there is no user \"%s\" at present",
+			      config.speaker_users[i]);
+}
+
 /* A speaker on another machine is for the firewall to judge. */
 bool speaker_admit(int fd)
 {
 	struct end far, near;
 	int64_t owner;
 
-	if (!config.speaker_user)
+	if (!config.nspeaker_users)
 		return true;
 	if (!end_read(&far, fd, true) || !end_read(&near, fd, false)) {
 		warnx("a BMP connection is refused: it has ended already");
 		return false;
 	}
 	owner = owner_of(&far, &near);
-	if (owner == config.speaker_uid ||
+	if (is_speaker(owner) ||
 	    (owner < 0 && !IN6_IS_ADDR_LINKLOCAL(&far.address) &&
 	     kernel_reach(&far.address) > REACH_OWN))
 		return true;
@@ -80,7 +115,7 @@ bool speaker_admit(int fd)
 		warnx("a BMP connection from %s is refused: its owner cannot be told",
 		      address_text(&far.address));
 	else
-		warnx("a BMP connection from %s is refused: it belongs to user %u, and not to %s",
-		      address_text(&far.address), (unsigned int)owner, config.speaker_user);
+		warnx("a BMP connection from %s is refused: it belongs to user %u, who is no --speaker-user",
+		      address_text(&far.address), (unsigned int)owner);
 	return false;
 }

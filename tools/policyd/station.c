@@ -163,8 +163,7 @@ static void connection_read(int i)
 		return;
 	}
 	fault = session_feed(&c->session, &stream, now());
-	last_heard = now();
-	commit_by = commit_by ?: last_heard + LONGEST_BATCH;
+	commit_by = commit_by ?: now() + LONGEST_BATCH;
 	if (fault) {
 		connection_close(i, fault);
 		return;
@@ -177,6 +176,9 @@ static void connection_read(int i)
 	}
 	if (c->session.made_stale || (c->session.peer_came_up && sweep_at))
 		sweep_schedule();
+	if (c->session.reported)
+		last_heard = now();
+	c->session.reported = false;
 	c->session.made_stale = false;
 	c->session.peer_came_up = false;
 }
@@ -269,8 +271,7 @@ int station_run(const char *address, unsigned int port)
 		return 1;
 	polled[EVENTS].fd = events_open();
 	inherit();
-	if (!config.speaker_user)
-		warnx("any user of this machine can install routes; see --speaker-user");
+	speaker_users_check();
 	warnx("listening for BMP on %s port %u", address, port);
 
 	for (;;) {

@@ -6,6 +6,7 @@
 #include "base/base.h"
 
 int station_run(const char *address, unsigned int port);
+void speaker_users_check(void);
 bool speaker_admit(int fd);
 
 #endif

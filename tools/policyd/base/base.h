@@ -48,8 +48,8 @@ struct config {
 	bool ignore_unknown;
 	bool compress;
 	bool multipath;
-	const char *speaker_user;
-	uid_t speaker_uid;
+	const char **speaker_users;
+	size_t nspeaker_users;
 	unsigned int stale_seconds;
 	const char *device;
 };

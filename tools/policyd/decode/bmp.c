@@ -11,7 +11,7 @@
 #define PEER_RIB_OUT		0x10
 
 enum { LOCAL_NOTIFICATION = 1, LOCAL_QUIET, REMOTE_NOTIFICATION, REMOTE_QUIET };
-enum { SYS_DESCR = 1, SYS_NAME };
+enum { SYS_NAME = 2 };
 
 #define BGP_HEADER		19
 #define HARD_RESET		0x0609
@@ -46,6 +46,9 @@ static void peer_down_parse(struct bmp_message *message, struct bytes body)
 {
 	uint8_t reason = bytes_number(&body, 1);
 
+	/* So GoBGP reports a peer that restarts gracefully. */
+	if (reason == REMOTE_NOTIFICATION && !body.len)
+		reason = REMOTE_QUIET;
 	bytes_take(&body, BGP_HEADER);
 	message->closed_quietly = reason == LOCAL_QUIET || reason == REMOTE_QUIET;
 	message->closed_softly = (reason == LOCAL_NOTIFICATION || reason == REMOTE_NOTIFICATION) &&
@@ -59,16 +62,12 @@ static bool starts_with(struct bytes text, const char *start)
 
 static void initiation_parse(struct bmp_message *message, struct bytes body)
 {
-	bool name = false, version = false;
-
 	while (body.len) {
 		uint16_t type = bytes_number(&body, 2);
 		struct bytes text = bytes_counted(&body, 2);
 
-		name |= type == SYS_NAME && starts_with(text, "GoBGP");
-		version |= type == SYS_DESCR && starts_with(text, "3.");
+		message->is_gobgp |= type == SYS_NAME && starts_with(text, "GoBGP");
 	}
-	message->is_gobgp3 = name && version;
 }
 
 static const char *body_parse(struct bmp_message *message, struct bytes body)

@@ -30,7 +30,7 @@ struct bmp_message {
 	struct capabilities sent, received;	/* Peer Up */
 	bool closed_quietly;			/* Peer Down: without a NOTIFICATION */
 	bool closed_softly;			/* with one, but no Hard Reset */
-	bool is_gobgp3;				/* Initiation */
+	bool is_gobgp;				/* Initiation */
 };
 
 /* Takes a message if a whole one is there. A fault is the reason to close the stream. */

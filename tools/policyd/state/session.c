@@ -2,7 +2,7 @@
 /* Each RIB that a speaker reports stands alone, and their messages come in any order. For a
  * family, a session goes by its post-policy routes if it has any, and else by its Loc-RIB.
  *
- * GoBGP 3, which says so in its Initiation, leaves out some post-policy messages about routes
+ * GoBGP, which says so in its Initiation, leaves out some post-policy messages about routes
  * that it had before it connected. Only its sessions also take a pre-policy withdrawal, and a
  * Loc-RIB route for as long as no peer has reported the same.
  */
@@ -33,7 +33,7 @@ static bool has_advert(const struct peer *peer, const struct nlri *nlri, uint32_
 	return advert && advert->digest == digest;
 }
 
-static void gobgp3_announce(struct peer *peer, const struct nlri *nlri, const struct update *update)
+static void gobgp_announce(struct peer *peer, const struct nlri *nlri, const struct update *update)
 {
 	uint32_t digest = digest_of(nlri, update);
 	struct advert *advert;
@@ -85,10 +85,13 @@ static void nlris_take(const struct session *session, struct peer *peer, struct 
 			      address_text(&peer->name.address), fault);
 			break;
 		}
+		/* GoBGP 4 numbers its best paths, but does not withdraw one that another replaces. */
+		if (session->is_gobgp && peer->name.is_loc_rib)
+			nlri.path_id = 0;
 		if (!update)
 			peer_withdraw(peer, &nlri);
-		else if (session->is_gobgp3)
-			gobgp3_announce(peer, &nlri, update);
+		else if (session->is_gobgp)
+			gobgp_announce(peer, &nlri, update);
 		else
 			peer_announce(peer, &nlri, update);
 	}
@@ -101,7 +104,7 @@ static void post_policy_note(struct session *session, unsigned int families)
 
 	families &= ~session->post_policy;
 	session->post_policy |= families;
-	if (!(families & session->loc_rib) || session->is_gobgp3)
+	if (!(families & session->loc_rib) || session->is_gobgp)
 		return;
 	LIST_FOREACH(peer, &peers, all)
 		if (peer->session == session->number && peer->name.is_loc_rib)
@@ -131,11 +134,11 @@ static const char *monitoring(struct session *session, const struct bmp_message 
 		return announces ? message->fault : NULL;
 	if (message->rib == RIB_PRE_POLICY) {
 		session->pre_policy |= families;
-		if (!session->is_gobgp3)
+		if (!session->is_gobgp)
 			return NULL;
 	} else if (message->rib == RIB_LOCAL) {
 		session->loc_rib |= families;
-		announces = session->is_gobgp3 ||
+		announces = session->is_gobgp ||
 			    !(session->post_policy & family_bit(update->reach_family));
 	} else {
 		post_policy_note(session, families);
@@ -161,11 +164,12 @@ static const char *take(struct session *session, const struct bmp_message *messa
 	struct peer *peer;
 
 	session->number = session->number ?: ++sessions;
-	session->is_gobgp3 |= message->is_gobgp3;
+	session->is_gobgp |= message->is_gobgp;
 	if (message->type == TERMINATION)
 		return "the speaker has ended it";
 	if (message->rib == RIB_OTHER)
 		return NULL;
+	session->reported = true;
 	if (message->type == ROUTE_MONITORING)
 		return monitoring(session, message);
 

@@ -7,11 +7,12 @@
 
 struct session {
 	uint64_t number;	/* 0 until it has sent a message */
-	bool is_gobgp3;
+	bool is_gobgp;
 	/* The families that each RIB has been reported for. */
 	uint8_t pre_policy, post_policy, loc_rib;
 	bool made_stale;	/* for the reader to clear: a sweep is due */
-	bool peer_came_up;	/* likewise: one that is due should wait */
+	bool reported;		/* likewise: a dump may be under way; statistics are none */
+	bool peer_came_up;	/* likewise: a sweep that is due should wait */
 };
 
 const char *session_feed(struct session *session, struct bytes *stream, int64_t now);
