@@ -17,7 +17,7 @@ ip -n ctl address add fd00:c::1/64 dev bgp nodad
 ip -n ctl link set bgp up
 
 heading "On PE1, gobgpd holds the session and seg6ext-policyd installs the routes"
-for program in "seg6ext-policyd --router-id 192.0.2.2 --import 65000:1=10" \
+for program in "seg6ext-policyd --router-id 192.0.2.2 --import 65000:1=10 --speaker-user root" \
 	"gobgpd -f ../tools/policyd/gobgpd.conf -l error --pprof-disable"; do
 	note "pe1 # $program &"
 	# shellcheck disable=SC2086 # the words are meant to be split

@@ -45,7 +45,7 @@ tools() {
 	place 644 "$share/bash-completion/completions" tools/completion/seg6ext-*
 	place 644 "${UNITDIR:-$PREFIX/lib/systemd/system}" "$unit"
 	place 644 "${LUADIR:-$share/seg6ext}" tools/wireshark/seg6ext.lua
-	place 644 "$share/doc/seg6ext-tools/examples" tools/policyd/gobgpd.conf
+	place 644 "$share/doc/seg6ext-tools/examples" tools/policyd/{frr,gobgpd}.conf
 }
 
 iproute2() {

@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # What a new user does, in a clean root of this machine's release: install the
-# packages, forward a packet, change to another kernel, do it again, and purge.
+# packages, forward a packet, change to another kernel, do it again, run the
+# daemon under systemd, and purge.
 #
 # apt and DKMS run in a chroot, where they are twenty times as fast as under
 # emulation. Whatever loads a module runs in QEMU, booted from that root.
@@ -39,6 +40,7 @@ find_kernel() {
 	die "Debian $HOST_SUITE has too few kernels with both headers and an image"
 }
 
+# boot RELEASE [SCRIPT]
 boot() {
 	local kernel=$BUILD/kernels/new-user release=$1
 
@@ -49,7 +51,7 @@ boot() {
 	ln -s "$root" "$kernel/userland"
 	ln -s "$root/boot/vmlinuz-$release" "$kernel/vmlinuz"
 	ln -s "$root/lib/modules/$release" "$kernel/modules"
-	"$TOP/scripts/guest.sh" new-user selftests/new-user.sh
+	"$TOP/scripts/guest.sh" new-user "selftests/${2:-new-user.sh}"
 }
 
 # An empty package stands in for an iproute2 of the future.
@@ -101,6 +103,8 @@ check "the packages install, and DKMS builds" install "$BUILD"/deb/*.deb
 check "the README's first command works on ${first[0]}" boot "${first[0]}"
 check "DKMS builds for a new kernel" install "${second[@]:1}"
 check "it works on ${second[0]}" boot "${second[0]}"
+install systemd libnss-systemd gobgpd python3
+check "the unit loses no packet, whatever happens to it" boot "${second[0]}" new-service.sh
 check "an upgrade of iproute2 leaves both programs in place" the_diverted_ip_survives
 check "an iproute2 that is newer than ours is refused" a_newer_ip_is_refused
 check "the packages purge" inside apt-get purge -y seg6ext-{dkms,iproute2,tools}

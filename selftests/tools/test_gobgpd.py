@@ -7,19 +7,26 @@
         CE1 -- PE1 -- P1 -- P2 -- PE2 -- CE2
                2::2   3::3  4::4  5::5, 5::100
 """
-import pathlib
 import socket
-import subprocess
+import time
 
-from lib import bgp, ksft
+from lib import bgp, ksft, speakers
 from lib.ksft import eq, wait_for
 from lib.net import Chain, Namespace
 from lib.packets import ICMPV6, IPIP, ROUTING, text
 from lib.policyd import Daemon
+from lib.speakers import CURRENT, RELEASE, Gobgpd, eventually
 
-SAMPLE = pathlib.Path(__file__).resolve().parents[2] / "tools/policyd/gobgpd.conf"
 LIST = ["3::3", "4::4", "5::5"]
 ROUTE = bgp.vpn("10.0.4.0/24", "5::5", "5::100", bgp.color(7))
+SECOND_PEER = """
+[[neighbors]]
+config = { neighbor-address = "fd00:c::3", peer-as = 65000 }
+graceful-restart.config.enabled = true
+[[neighbors.afi-safis]]
+config.afi-safi-name = "l3vpn-ipv4-unicast"
+mp-graceful-restart.config.enabled = true
+"""
 
 
 def policy(n):
@@ -34,7 +41,8 @@ class Network(Chain):
                     "sr tunsrc set fd00:1::1",
                     f"link add bgp up type veth peer bgp netns {self.outside.path}",
                     "address add fd00:c::2/64 dev bgp nodad")
-        self.outside.ip("link set bgp up", "address add fd00:c::1/64 dev bgp nodad")
+        self.outside.ip("link set bgp up", "address add fd00:c::1/64 dev bgp nodad",
+                        "address add fd00:c::3/64 dev bgp nodad")
         for n in (2, 3, 4):
             self[n].ip(f"route add 2::/64 via fd00:{n - 1}::1")
         self[2].ip("route add 3::3 encap seg6local action End dev east")
@@ -48,23 +56,13 @@ class Network(Chain):
                    "route add 10.0.0.0/24 encap seg6 mode encap.red segs 2::100 dev west "
                    "table 10")
 
-    def gobgpd(self):
-        self.speaker = self.pe1.spawn(f"gobgpd -f {SAMPLE} --pprof-disable -l error "
-                                      "--api-hosts 127.0.0.1:50051", stderr=subprocess.STDOUT)
-
-    def controller(self):
-        def session():
-            sock = self.outside.socket(kind=socket.SOCK_STREAM)
-            try:
-                sock.connect(("fd00:c::2", 179))
-                return bgp.Controller(sock)
-            except OSError:
-                return sock.close()
-        return wait_for(session, "a BGP session", 180)
-
     def installed(self):
         return [route.get("endpoint-sid") for route in
                 self.pe1.json("ip route show table 10 proto 173")]
+
+    def service(self):
+        return [route.get("service-sid") or route["segs"][-1]
+                for route in self.pe1.json("ip route show table 10 proto 173")]
 
     def wire(self, node, command):
         """The segments of the command's packet at P1, and what reaches PE2 behind the header."""
@@ -77,16 +75,16 @@ class Network(Chain):
         return [text(at_p1[at:at + 16]) for at in range(48 + 16 * at_p1[44], 47, -16)], at_pe2[6]
 
 
-def test_the_use_case_of_the_draft():
+def use_case(programs):
     net = Network()
-    daemon = Daemon(net.pe1)
-    net.gobgpd()
-    controller = net.controller()
+    daemon = Daemon(net.pe1, "--speaker-user root")
+    gobgpd = Gobgpd(net.pe1, programs)
+    controller = speakers.controller(net.outside)
     controller.send(ROUTE)
 
     def flip(n):
         controller.send(policy(n))
-        wait_for(lambda: net.installed() == [("exclude", "include")[n]], f"N = {n}", 90)
+        wait_for(lambda: net.installed() == [("exclude", "include")[n]], f"N = {n}", 60)
     for n, data in ((0, (["3::3", "4::4", "5::100"], IPIP)), (1, ([*LIST, "5::100"], ROUTING))):
         flip(n)
         eq(net.wire(net[0], f"ping -c1 -W20 {net.far4}"), data)
@@ -105,30 +103,85 @@ def test_the_use_case_of_the_draft():
     daemon.kill()
     controller.send(*[bgp.vpn(f"10.2.{n}.0/24", "5::5", "5::100", targets=["1:1"])
                       for n in range(9)])
-    wait_for(lambda: "10.2.8.0" in net.pe1.run("gobgp global rib -a vpnv4"), "the routes")
+    gobgpd.has("10.2.8.0")
     controller.send(policy(1))
-    daemon = Daemon(net.pe1)
-    wait_for(lambda: net.installed() == ["include"], "gobgpd to connect again", 120)
+    Daemon(net.pe1)
+    wait_for(lambda: net.installed() == ["include"], "gobgpd to connect again", 60)
     flip(0)
-    daemon.logged("left out a change")
     net[0].run(f"ping -c1 -W20 {net.far4}")
     controller.send(bgp.no_policy(7, "5::5"))
-    wait_for(lambda: net.installed() == [None], "the withdrawal", 120)
+    wait_for(lambda: net.installed() == [None], "the withdrawal", 60)
     eq(net.wire(net[0], f"ping -c1 -W20 {net.far4}")[0], ["5::100"])
     controller.sock.close()
     wait_for(lambda: net.installed() == [], "the peer to go down")
 
 
-def test_withdrawal_of_what_gobgpd_had_before_it_connected():
+def two_peers(programs, ribs):
     net = Network()
-    net.gobgpd()
-    controller = net.controller()
-    controller.send(ROUTE, policy(0))
-    wait_for(lambda: "10.0.4.0" in net.pe1.run("gobgp global rib -a vpnv4"), "the route")
-    Daemon(net.pe1)
-    wait_for(lambda: net.installed() == ["exclude"], "gobgpd to connect", 120)
-    controller.send(bgp.no_vpn("10.0.4.0/24"))
-    wait_for(lambda: net.installed() == [], "the withdrawal")
+    gobgpd = Gobgpd(net.pe1, programs, SECOND_PEER, ribs)
+    first = speakers.controller(net.outside)
+    second = speakers.controller(net.outside, "fd00:c::3", router_id="192.0.2.3")
+    first.send(ROUTE, policy(0))
+    gobgpd.has("10.0.4.0")
+    daemon = Daemon(net.pe1)
+    eventually(lambda: net.installed() == ["exclude"], "gobgpd to connect")
+
+    def settles(*sids):
+        wait_for(lambda: net.service() == list(sids) or time.sleep(0.1), f"{sids}", 60)
+
+    def offer(preference):
+        second.send(bgp.vpn("10.0.4.0/24", "5::6", "5::200", local_pref=preference))
+
+    # gobgpd reports no post-policy withdrawal of what it had before it connected.
+    first.send(bgp.no_vpn("10.0.4.0/24"))
+    settles()
+    for _ in range(3):
+        offer(50)
+        settles("5::200")
+        first.send(ROUTE, ROUTE)
+        settles("5::100")
+        offer(200)
+        settles("5::200")
+        second.send(bgp.no_vpn("10.0.4.0/24"))
+        settles("5::100")
+        first.send(bgp.no_vpn("10.0.4.0/24"))
+        settles()
+    first.send(ROUTE)
+    offer(200)
+    settles("5::200")
+    second.sock.close()
+    settles("5::100")
+    second = speakers.controller(net.outside, "fd00:c::3", bgp.graceful_restart(4),
+                                 router_id="192.0.2.3")
+    first.send(bgp.no_vpn("10.0.4.0/24"))
+    offer(200)
+    second.send(bgp.withdraw(bgp.VPN4))
+    settles("5::200")
+    second.sock.close()
+    lost = time.monotonic()
+    settles()
+    assert time.monotonic() - lost > 3, "the route has not lasted for the restart time"
+    assert "closed" not in daemon.log(), daemon.log()
+
+
+def test_the_use_case_of_the_draft():
+    use_case(RELEASE)
+
+
+def test_the_use_case_with_the_current_gobgpd():
+    use_case(CURRENT)
+
+
+def test_two_peers():
+    two_peers(RELEASE, "all")
+
+
+def test_two_peers_of_the_current_gobgpd():
+    two_peers(CURRENT, "all")
+
+
+def test_the_loc_rib_of_the_current_gobgpd():
+    two_peers(CURRENT, "local-rib")
 
 
 if __name__ == "__main__":
