@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """Instructions for each packet, beside the stock kernel's."""
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import svg
@@ -17,6 +17,8 @@ IOAM6 = packets.options(packets.HOP, bytes.fromhex("0100 3132 0000 0001 100a 300
 DEARER, RELEASED_PLAIN = 1.05, 2726
 # What the kernel's own routes may cost with the module loaded, beside without it.
 BYSTANDER = 1.01
+# Of plain forwarding, for a step through a compressed list.
+COMPRESSED = 1.20
 
 
 @dataclass
@@ -26,6 +28,8 @@ class Row:
     traffic: Sequence[bytes]
     against: str = ""
     released: int = 0   # instructions, where plain forwarding took RELEASED_PLAIN
+    target: float = 0   # instead, a ratio to plain forwarding
+    above: int = 0      # or instructions more than the row that it is against
 
 
 def sid(words: str, prefix: str = SID) -> list[str]:
@@ -105,6 +109,31 @@ def our_rows(stock: Sequence[Row]) -> list[Row]:
     ]
 
 
+def compressed_rows() -> list[Row]:
+    """Each gives the same next SIDs as to_sid()."""
+    def row(name: str, words: str, dst: Callable[[int], str],
+            header: Callable[[int], object]) -> Row:
+        return Row(name, sid(words, f"{SID}/48"),
+                   flows(lambda n, src: packets.ip6(dst(n), header(n), src=src)), "stock End",
+                   target=COMPRESSED)
+
+    def short(n: int) -> bytes:
+        return packets.addr(next_sid(n))[4:6]
+
+    stitch = "End flavors usid expand stitch fc00::/32"
+    return [
+        *[row(f"{action.split()[0]} {name}", f"{action} flavors {name} lblen 32 nflen 16", *packet)
+          for action in ("End", "End.LBS block fc00::/32") for name, *packet in (
+            ("next-csid", lambda n: f"fc00:0:1:{short(n).hex()}::", lambda n: packets.srh([LAST])),
+            ("replace-csid", lambda n: SID,
+             lambda n: packets.srh([SID, bytes(14) + short(n), LAST])))],
+        row("End usid, 16 bits", stitch, lambda n: SID,
+            lambda n: packets.srh([b"\0\1", short(n), b"\0\3"], flags=3)),
+        row("End usid next-size", f"{stitch} next-size 128", lambda n: SID,
+            lambda n: packets.srh([1, bytes(12), next_sid(n)], 7, flags=1, last=7)),
+    ]
+
+
 def measure(rig: Rig, row: Row, costs: dict[str, float]) -> bool:
     rig.ip(*[f"route add {route} proto 99" for route in row.routes])
     cost = costs[row.name] = rig.cost(row.traffic)
@@ -117,6 +146,10 @@ def measure(rig: Rig, row: Row, costs: dict[str, float]) -> bool:
         return True
     of_stock = cost / costs[row.against]
     line += f"{of_stock:>8.3f}"
+    if row.above:
+        return judge(f"{line}, more by", round(cost - costs[row.against]), row.above)
+    if row.target:
+        return judge(line, of_plain, row.target)
     if row.released:
         return judge(line, of_plain, row.released * DEARER * 1000 // RELEASED_PLAIN / 1000)
     return judge(f"{line} of stock", of_stock, BYSTANDER)
@@ -135,7 +168,7 @@ def run() -> bool:
     # Without one in the namespace, no time is worked out. This one carries no traffic.
     rig.tc("qdisc add dev c root detnet rate 1gbit")
     rig.ip(*[f"sr usid add {usid(n)} sid {next_sid(n)}" for n in range(NEXT_SIDS)])
-    rows = our_rows(stock)
+    rows = our_rows(stock) + compressed_rows()
     met = all([measure(rig, row, costs) for row in rows])
     svg.bars("cost.svg", {row.name: costs[row.name] / costs[row.against] for row in rows
                           if "loaded" not in row.name})

@@ -17,7 +17,8 @@ from lib.routes import requests
 ROUNDS = int(os.environ.get("MODEL_ROUNDS", 40))
 ACTIONS = {"End": "", "End.X": "nh6 fd00:c::2", "End.X.BLI": "nh6 fd00:c::2 bli-type priority",
            "End.DT6": "table 254"}
-WORDS = {"ioam": f"ns-data {model.NS_DATA}", "usid": "expand stitch fc00::/32"}
+WORDS = {"ioam": f"ns-data {model.NS_DATA}", "usid": "expand stitch fc00::/32",
+         "replace-csid": "lblen 32 nflen 16"}
 
 
 def random_sid(rng):
@@ -26,6 +27,8 @@ def random_sid(rng):
     flavors = set(flavors + [kind]) - {"plain"}
     if action == "End.DT6":
         flavors -= {"psp", "usp", "usd", "next-csid"}
+        if kind == "replace-csid":
+            return random_sid(rng)
     return (action, sorted(flavors), kind) if flavors else random_sid(rng)
 
 

@@ -8,7 +8,7 @@ import random
 from lib import ksft
 from lib.ksft import eq
 from lib.net import LAST, NEXT, SID, Chain, Router
-from lib.packets import (FLAGS, HMAC_FLAG, ICMPV6, INNER6, LABELS, SEGMENTS_LEFT, TIME_EXCEEDED,
+from lib.packets import (HMAC_FLAG, ICMPV6, INNER6, LABELS, SEGMENTS_LEFT, TIME_EXCEEDED,
                          UDP_, UNREACHABLE, USIDS, bli_list, echo, hop, ip6, label, mark, srh, tpi,
                          tunnel, udp4)
 
@@ -140,9 +140,6 @@ def test_bad_packets():
     with r.counts(usid_no_entry=3):
         for header in (usids(), labels([label(1), label(2, 1)]), labels([label(1), 4])):
             r.answers(ip6(SID, header), UNREACHABLE)
-    with r.counts(usid_reserved_size=2):
-        for left in (0, 1):
-            r.points_at(ip6(SID, srh([4, 4], left, flags=3)), FLAGS)
     r.forwards(ip6(SID, usids(2, [4, 4])), ip6(NEXT, usids(1, [4, 4]), hlim=63))
     with r.counts(bad_srh=5):
         for header in (usids(1, [4, 4], last=2), usids(3, [4, 4]),

@@ -21,6 +21,8 @@ _FLAVORS = {
     "psp": (SID, srh([SID, NEXT])),
     "usp,usd": (SID, srh([SID])),
     "next-csid": ("fc00:0:1:2::", srh([LAST])),
+    "replace-csid lblen 32 nflen 16": (SID, srh([SID, "::2"])),
+    "usid next-size 128": (SID, srh([1 << 16, bytes(12), NEXT], 7, flags=USIDS, last=7)),
     "tpi,ioam ns-data 1": ("fc00:0:1:600::", srh([SID, NEXT, LAST], tlvs=_TLVS)),
     f"usid expand {_STITCH}": (SID, srh([1 << 16, 2 << 16, 3 << 16], flags=USIDS)),
     "usid,tpi expand map": (SID, srh([label(1), label(2), label(1)], flags=LABELS, tlvs=_TLVS)),
@@ -29,6 +31,7 @@ _POLICIES = ["encap tag 1", f"encap.red service-sid {LAST}1 endpoint-sid exclude
              "encap tlv bli-list 1,2 doh bli-shared 3 tlv mark 1 tlv ioam tpi 1=1,2",
              f"encap tlv raw 9 {'00' * 120}", "encap ioam flag-offset 40 ns-data 5",
              f"encap.red compress {_STITCH}", "encap compress next-csid",
+             "encap compress replace-csid lblen 32 nflen 16", f"encap compress {_STITCH} sizes 16",
              "encap compress label segflags 1=psp"]
 
 

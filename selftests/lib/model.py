@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """What a SID must do with a packet, from RFC 8986, RFC 9800 and the manual; and random packets.
 
-The SID is fc00:0:1::/48. It expands by "stitch fc00::/32", and its ns-data is NS_DATA.
+The SID is fc00:0:1::/48. It expands by "stitch fc00::/32", its ns-data is NS_DATA,
+and its CSIDs have 16 bits behind a block of 32.
 """
 import struct
 
@@ -9,7 +10,8 @@ from .packets import (DEST, HOP, INNER4, INNER6, IPIP, IPV6, ROUTING, UDP_, addr
                       bli_option, bli_shared, hop, ip6, label, mark, options, srh, tlv, tpi)
 
 SID, NS_DATA = "fc00:0:1::", 0x1122334455667788
-LISTS = ("plain", "ioam", "usid", "next-csid")
+LISTS = ("plain", "ioam", "usid", "next-csid", "replace-csid")
+WIDTHS = (16, 4, 4, 2)
 TABLE = {(2, 0): "fc00:2::", (2, 7): "fc00:2::7", (3, "key", 9): "fc00:3::9"}
 
 
@@ -43,7 +45,7 @@ class Visit:
         self.first_tlv = self.end
         if self.srh:
             self.size = packet[self.srh + 5] & 3 if "usid" in flavors else 0
-            self.first_tlv = self.srh + 8 + (self.last + 1) * (4 if self.size else 16)
+            self.first_tlv = self.srh + 8 + (self.last + 1) * WIDTHS[self.size]
 
     def bad_list(self, counter="bad_srh"):
         return malformed(self.srh + 3, counter)
@@ -135,7 +137,7 @@ class Visit:
         _, has_value = self.flavors_read("usd" in self.flavors)
         self.degraded += ["bli_no_value"] * (not has_value)
         proto = self.packet[self.srh or self.link]
-        accepted = (IPV6, IPIP) if "usd" in self.flavors else (IPV6,) * (self.action == "End.DT6")
+        accepted = (IPV6,) if self.action == "End.DT6" else (IPV6, IPIP) * ("usd" in self.flavors)
         if proto in accepted:
             if self.packet[self.end:] not in (INNER6, INNER4):
                 raise Drop("bad_inner", None)
@@ -160,6 +162,9 @@ class Visit:
         index = self.left - own
         if not self.size:
             return self.packet[self.srh + 8 + 16 * index:][:16], index, not index
+        if self.size == 3:
+            short = self.packet[self.srh + 8 + 2 * index:][:2]
+            return addr("fc00::")[:4] + short + bytes(10), index, not index
         entry = self.entry(index)
         if self.size == 1:
             return addr("fc00::")[:4] + struct.pack("!I8x", entry), index, not index
@@ -172,22 +177,38 @@ class Visit:
             raise Drop("usid_no_entry", (1, 0, 0))
         return addr(TABLE[name]), index, index == keyed
 
+    def csid(self, left, index):
+        return self.packet[self.srh + 8 + 16 * left + 2 * index:][:2]
+
+    def ends_at(self, left, index):
+        return not left and not (index and any(self.csid(0, index - 1)))
+
+    def replaced(self, left, index):
+        """RFC 9800 section 4.2.1."""
+        if self.first_tlv > self.end or left > self.last + (not index):
+            raise self.bad_list()
+        if index and not any(self.csid(left, index - 1)):
+            return self.packet[self.srh + 8 + 16 * (left - 1):][:16], left - 1, left == 1
+        left, index = (left, index - 1) if index else (left - 1, 7)
+        sid = self.packet[24:28] + self.csid(left, index) + self.packet[30:40]
+        sid[15] = sid[15] & 0xf8 | index
+        return sid, left, self.ends_at(left, index)
+
     def run(self):
         """The packet that leaves. Otherwise raises Drop, and self.packet is what is quoted."""
-        if self.size == 3:
-            raise malformed(self.srh + 5, "usid_reserved_size")
         own = self.own_label() if self.size == 2 else 1
-        if self.left < own - 1:
+        replaces, place = "replace-csid" in self.flavors and self.srh, self.packet[39] & 7
+        if self.left < own - 1 or replaces and place and self.end < self.srh + 24:
             raise self.bad_list()
         shifts = "next-csid" in self.flavors and any(self.packet[30:40])
-        if not shifts and self.left == own - 1:
+        if self.ends_at(self.left, place) if replaces else not shifts and self.left == own - 1:
             return self.finish()
         if self.packet[7] <= 1:
             raise Drop("hop_limit", (3, 0, 0))
         if shifts:
             sid, index, last = self.packet[24:28] + self.packet[30:40] + bytes(2), self.left, False
         else:
-            sid, index, last = self.next_sid(own)
+            sid, index, last = self.replaced(self.left, place) if replaces else self.next_sid(own)
         data, has_value = self.flavors_read(True)
         if sid[:2] != b"\xfc\0" or sid[:6] == addr(SID)[:6]:
             raise Unspecified
@@ -221,16 +242,19 @@ def random_tlvs(rng, left):
 
 def random_packet(rng, kind):
     """For a SID with that flavor. One in three is damaged."""
-    size, count = rng.choice((0, 1, 1, 2, 2)) if kind == "usid" else 0, rng.randrange(1, 5)
+    size, count = rng.choice((0, 1, 1, 2, 2, 3)) if kind == "usid" else 0, rng.randrange(1, 5)
     entries = []
     for n in range(2, count + 2):
         flags = "".join(flag for flag in "PUD" if rng.random() < 0.2)
         entries += ([f"fc00:0:{n}::"], [n << 16], rng.choice((
-            [label(2, 0, flags)], [label(2, 7, flags)], [label(3, 255, flags), 9])))[size]
+            [label(2, 0, flags)], [label(2, 7, flags)], [label(3, 255, flags), 9])),
+            [bytes([0, n])])[size]
+        if kind == "replace-csid" and rng.random() < 0.7:
+            entries[-1] = (bytes([0, n]) * rng.randrange(1, 9)).rjust(16, b"\0")
     left = rng.randrange(len(entries) + 1)
     body = bytearray(srh(entries, left, random_tlvs(rng, left), flags=size)[1])
     damage = rng.randrange(12)
-    tlvs = range(7 + len(entries) * (4 if size else 16), len(body))
+    tlvs = range(7 + len(entries) * WIDTHS[size], len(body))
     if damage < 2 and tlvs:
         body[rng.choice(tlvs)] = rng.choice((0, 1, 2, 6, 124, 125, 200, 251))
     elif damage == 2:
@@ -242,6 +266,7 @@ def random_packet(rng, kind):
     headers += rng.choice(([], [], [options(DEST)], [bli_option(5)]))
     headers += [(ROUTING, bytes(body))] * (rng.random() < 0.9)
     payload, proto = rng.choice(((INNER6, IPV6), (INNER6, IPV6), (INNER4, IPIP), (bytes(8), UDP_)))
-    special = {"ioam": "fc00:0:1:600::", "next-csid": "fc00:0:1:2:3::"}.get(kind, SID)
+    special = {"ioam": "fc00:0:1:600::", "next-csid": "fc00:0:1:2:3::",
+               "replace-csid": f"{SID}{rng.randrange(32):x}"}.get(kind, SID)
     return ip6(rng.choice((SID, special, special)), *headers, payload=payload, proto=proto,
                hlim=rng.choice([64] * 9 + [1]))

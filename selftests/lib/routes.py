@@ -52,6 +52,17 @@ _ROUTES = [
                                         {"segment": 1, "flags": ["psp"]}]}),
     ("seg6 mode encap segs fc00:0:2::,fc00:0:3:: compress next-csid lblen 32 nflen 16",
      {"segs": ["fc00:0:2::", "fc00:0:3::"], "compress": "next-csid", "lblen": 32, "nflen": 16}),
+    ("seg6 mode encap segs fc00:0:2::,fc00:0:3:: compress next-csid pack-last",
+     {"pack-last": True}),
+    ("seg6 mode encap segs fc00:0:2:1::,fc00:0:2:2:: compress replace-csid",
+     {"compress": "replace-csid"}),
+    ("seg6 mode encap segs fc00:0:2::,fc00::3 compress stitch fc00::/32 sizes 16,128",
+     {"sizes": ["16", "128"]}),
+    ("seg6local action End flavors usid expand map next-size label", {"next-size": "label"}),
+    ("seg6local action End.XLBS nh6 fd00:b::2 block fc00:7::/32 flavors replace-csid lblen 64",
+     {"action": "End.XLBS", "block": "fc00:7::/32", "flavors": ["replace-csid"], "lblen": 64}),
+    ("seg6local action End.B6.Encaps.Red srh segs fc00::1,fc00::2 tag 7 tunsrc fc00::9",
+     {"srh": {"segs": ["fc00::1", "fc00::2"], "tag": 7, "tunsrc": "fc00::9"}}),
 ]
 
 EXAMPLES = [(f"fc09:{n:x}::/96", words, keys) for n, (words, keys) in enumerate(_ROUTES, 1)]

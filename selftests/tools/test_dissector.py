@@ -29,7 +29,7 @@ POLICIES = [
 ]
 DAMAGED = [ip6(SID, srh([SID], tlvs=each)) for each in (tlv(252, b"\0\0"), tlv(253, b"123"),
                                                         b"\x09\xff")]
-DAMAGED += [ip6(SID, srh([1, 2], last=9, flags=USIDS)), ip6(SID, srh([SID], flags=3))]
+DAMAGED += [ip6(SID, srh([1, 2], last=9, flags=USIDS)), ip6(SID, srh([SID], last=8, flags=3))]
 
 
 def test_fields():

@@ -10,6 +10,7 @@ import tempfile
 
 from lib import ksft
 from lib.ksft import eq
+from lib.lists import container, mixed
 from lib.packets import bli_shared, ip6, signed, slot, srh
 from user_captures import NOW, ORDINARY, UNPROVEN, ethernet, feeds
 from user_collector import ETHERNET, START, packet, pcap, stamp, timed
@@ -50,6 +51,18 @@ def test_the_number_of_hops():
     capture = pcap(ip6("fc00::1", srh(["fc00::1"], tlvs=bli_shared(9, n))) for n in (0, 3, 255))
     eq(dissect(capture, ["bli.hops", "bli.value"]),
        [{"bli.hops": n, "bli.value": "9"} for n in ("0", "3", "255")])
+
+
+def test_compressed_lists():
+    slots = ["fd00:0:b:1:1::", container(0x20001, 0x30001), "fc00:0:4:5::"]
+    capture = pcap([ip6(slots[0], srh(slots)), ip6("fd00:0:b:3:1::2", srh(slots, 1)),
+                    ip6("fc00:0:7:8::"), ip6("fd01::", mixed([b"\0\1", b"\0\2"], 1, "16"))])
+    rest = "fd00:0:b:3:1:: fc00:0:4:: fc00:0:5::"
+    eq(dissect(capture, ["csid", "usid"], "-oseg6ext.next_csid:fc00::/32",
+               "-oseg6ext.replace_csid:fd00:0:b::/48"),
+       [{"csid": f"fd00:0:b:1:1:: fd00:0:b:2:1:: {rest}"}, {"csid": rest},
+        {"csid": "fc00:0:7:: fc00:0:8::"}, {"usid": "0x00000001 0x00000002"}])
+    eq(dissect(capture, ["csid"]), [{}] * 4)
 
 
 def test_ordinary_traffic_is_no_ioam():

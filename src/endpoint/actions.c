@@ -21,32 +21,42 @@
 
 /* The flavors that act on the last two segments, and those that advance a list. */
 #define POPPING		(SEG6EXT_F_PSP | SEG6EXT_F_USP | SEG6EXT_F_USD)
-#define ADVANCING	(POPPING | SEG6EXT_F_NEXT_CSID)
+#define ADVANCING	(POPPING | SEG6EXT_F_CSID)
+
+#define KERNELS(id)	SEG6_LOCAL_ACTION_##id
 
 #define ACTION(_name, id, _flavors, _decap, _words) {	\
 	.step = { .name = _name, .words = _words },	\
-	.number = SEG6_LOCAL_ACTION_##id,		\
+	.number = id,					\
 	.flavors = (u32)(_flavors),			\
 	.decap = _decap,				\
 }
 
+static const struct seg6ext_word binding_words[] = {
+	SEG6EXT_WORD("srh", SEG6_LOCAL_SRH, SEG6EXT_LEN_ANY, .required = true),
+	SEG6EXT_WORD("a head-end's words", SEG6EXT_ATTR_BINDING, SEG6EXT_LEN_ANY),
+	{}
+};
+
 static const struct seg6ext_action actions[] = {
-	ACTION("End", END, SEG6EXT_F_ANY, 0, NULL),
-	ACTION("End.X", END_X, SEG6EXT_F_ANY, 0, WORDS(SEG6EXT_WORD_NH6, SEG6EXT_WORD_OIF)),
-	ACTION("End.T", END_T, SEG6EXT_F_ANY, 0, WORDS(WORD_TABLE(.required = true))),
-	ACTION("End.B6.Encaps", END_B6_ENCAP, SEG6EXT_F_ANY & ~POPPING, 0,
-	       WORDS(SEG6EXT_WORD("srh", SEG6_LOCAL_SRH, SEG6EXT_LEN_ANY, .required = true))),
-	ACTION("End.DX2", END_DX2, SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_ETHERNET,
-	       WORDS(SEG6EXT_WORD_U32("oif", SEG6_LOCAL_OIF, 1, INT_MAX, .required = true))),
-	ACTION("End.DX4", END_DX4, SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV4,
-	       WORDS(SEG6EXT_WORD("nh4", SEG6_LOCAL_NH4, sizeof(__be32), .required = true))),
-	ACTION("End.DX6", END_DX6, SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV6,
+	ACTION("End", KERNELS(END), SEG6EXT_F_ANY, 0, NULL),
+	ACTION("End.X", KERNELS(END_X), SEG6EXT_F_ANY, 0,
 	       WORDS(SEG6EXT_WORD_NH6, SEG6EXT_WORD_OIF)),
-	ACTION("End.DT4", END_DT4, SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV4,
+	ACTION("End.T", KERNELS(END_T), SEG6EXT_F_ANY, 0, WORDS(WORD_TABLE(.required = true))),
+	ACTION("End.B6.Encaps", KERNELS(END_B6_ENCAP), SEG6EXT_F_ANY & ~POPPING, 0, binding_words),
+	ACTION("End.B6.Encaps.Red", SEG6EXT_ACTION_END_B6_ENCAP_RED, SEG6EXT_F_ANY & ~POPPING, 0,
+	       binding_words),
+	ACTION("End.DX2", KERNELS(END_DX2), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_ETHERNET,
+	       WORDS(SEG6EXT_WORD_U32("oif", SEG6_LOCAL_OIF, 1, INT_MAX, .required = true))),
+	ACTION("End.DX4", KERNELS(END_DX4), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV4,
+	       WORDS(SEG6EXT_WORD("nh4", SEG6_LOCAL_NH4, sizeof(__be32), .required = true))),
+	ACTION("End.DX6", KERNELS(END_DX6), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV6,
+	       WORDS(SEG6EXT_WORD_NH6, SEG6EXT_WORD_OIF)),
+	ACTION("End.DT4", KERNELS(END_DT4), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV4,
 	       WORDS(WORD_VRFTABLE(.required = true))),
-	ACTION("End.DT6", END_DT6, SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV6,
+	ACTION("End.DT6", KERNELS(END_DT6), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV6,
 	       WORDS(WORD_TABLE(), WORD_VRFTABLE())),
-	ACTION("End.DT46", END_DT46, SEG6EXT_F_ANY & ~ADVANCING,
+	ACTION("End.DT46", KERNELS(END_DT46), SEG6EXT_F_ANY & ~ADVANCING,
 	       SEG6EXT_DECAP_IPV4 | SEG6EXT_DECAP_IPV6, WORDS(WORD_VRFTABLE(.required = true))),
 	{}
 };
@@ -121,10 +131,8 @@ static int neighbour_find(struct seg6ext_sid *sid, const struct seg6ext_cfg *cfg
 /* Fill in where the SID sends packets. */
 int seg6ext_sid_target(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 {
-	const struct nlattr *srh = seg6ext_cfg_attr(cfg, SEG6_LOCAL_SRH);
-
 	sid->decap = cfg->action->decap;
-	if (srh)
-		return seg6ext_policy_from_srh(&sid->binding, cfg, srh);
+	if (seg6ext_cfg_attr(cfg, SEG6_LOCAL_SRH))
+		return seg6ext_policy_of_binding(&sid->binding, cfg);
 	return tables_find(sid, cfg) ?: neighbour_find(sid, cfg);
 }

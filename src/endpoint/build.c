@@ -98,7 +98,7 @@ static int lengths_read(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg, const 
 	const struct seg6ext_flavor *flavor = csid_flavor(sid);
 
 	if (!flavor && (block || csid))
-		return seg6ext_refuse(cfg, "%s needs the next-csid flavor",
+		return seg6ext_refuse(cfg, "%s needs the next-csid or replace-csid flavor",
 				      block ? "lblen" : "nflen");
 	if (!flavor)
 		return 0;
@@ -145,8 +145,8 @@ static u32 flavors_ignored(const struct seg6ext_cfg *cfg)
 {
 	u32 idle = peek_flavors(cfg->attrs) & ~cfg->action->flavors;
 	u32 popping = idle & (SEG6EXT_F_PSP | SEG6EXT_F_USP | SEG6EXT_F_USD);
-	/* RFC 9800 gives the decapsulating actions this one, with nothing to do. */
-	u32 ignored = cfg->action->decap ? idle & SEG6EXT_F_NEXT_CSID : 0;
+	/* RFC 9800 gives the decapsulating actions its flavors, with nothing to do. */
+	u32 ignored = cfg->action->decap ? idle & SEG6EXT_F_CSID : 0;
 
 	if (!popping || sid_claims(cfg->attrs) == SEG6EXT_CLAIM_OWN)
 		return ignored;
@@ -162,6 +162,8 @@ static int flavors_add(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 	unsigned int bit;
 	int err;
 
+	if ((peek_flavors(cfg->attrs) & SEG6EXT_F_CSID) == SEG6EXT_F_CSID)
+		return seg6ext_refuse(cfg, "flavors next-csid and replace-csid do not combine");
 	sid->ignored = flavors_ignored(cfg);
 	flavors = peek_flavors(cfg->attrs) & ~sid->ignored;
 	sid->flavors = flavors;

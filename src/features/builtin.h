@@ -15,6 +15,7 @@
 #include "compat/compat.h"
 #include "endpoint/hooks.h"
 #include "headend/words.h"
+#include "packet/address.h"
 #include "packet/hmac.h"
 
 /* A device whose packets are routed again, and leave by another. */

@@ -172,8 +172,6 @@ static int words_check(const struct seg6ext_cfg *cfg)
 	const struct nlattr *nla;
 	int err, rem;
 
-	if (!seg6ext_cfg_attr(cfg, SEG6_IPTUNNEL_SRH))
-		return seg6ext_refuse(cfg, "mode and segs are missing");
 	nla_for_each_nested(nla, cfg->attrs, rem) {
 		row = row_find(nla_type(nla), false);
 		if (!row)
@@ -223,8 +221,32 @@ static int plan_fill(struct seg6ext_plan *plan)
 	return err;
 }
 
+/* A binding SID has its list beside the words, and its mode in its action. */
+static int binding_start(struct seg6ext_plan *plan, const struct seg6ext_cfg *cfg)
+{
+	static const struct nlattr none = { .nla_len = NLA_HDRLEN };
+	const struct nlattr *srh = seg6ext_cfg_attr(cfg, SEG6_LOCAL_SRH);
+
+	plan->cfg.attrs = seg6ext_cfg_attr(cfg, SEG6EXT_ATTR_BINDING) ?: &none;
+	plan->cfg.action = NULL;
+	plan->cfg.flavors = 0;
+	plan->mode = SEG6EXT_MODE_L3;
+	plan->reduced = cfg->action->number == SEG6EXT_ACTION_END_B6_ENCAP_RED;
+	if (seg6ext_cfg_attr(&plan->cfg, SEG6_IPTUNNEL_SRH))
+		return seg6ext_refuse(cfg, "%s takes no mode", cfg->action->step.name);
+	return seg6ext_plan_read_srh(plan, nla_data(srh), nla_len(srh));
+}
+
+static int route_start(struct seg6ext_plan *plan, const struct seg6ext_cfg *cfg)
+{
+	if (!seg6ext_cfg_attr(cfg, SEG6_IPTUNNEL_SRH))
+		return seg6ext_refuse(cfg, "mode and segs are missing");
+	return 0;
+}
+
 /* Needs the registry's lock. Even after a failure, @cfg has the code points that were taken. */
-int seg6ext_policy_from_words(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg)
+static int policy_from(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg,
+		       typeof(route_start) *start)
 {
 	struct seg6ext_plan *plan = kvzalloc(sizeof(*plan), GFP_KERNEL);
 	int err;
@@ -232,28 +254,20 @@ int seg6ext_policy_from_words(struct seg6ext_policy **policy, struct seg6ext_cfg
 	if (!plan)
 		return -ENOMEM;
 	plan->cfg = *cfg;
-	err = plan_fill(plan) ?: seg6ext_policy_make(policy, plan);
+	err = start(plan, cfg) ?: plan_fill(plan) ?: seg6ext_policy_make(policy, plan);
 	if (!err)
-		(*policy)->table = seg6ext_cfg_u32(cfg, SEG6EXT_IPTUNNEL_TABLE, 0);
+		(*policy)->table = seg6ext_cfg_u32(&plan->cfg, SEG6EXT_IPTUNNEL_TABLE, 0);
 	cfg->codepoints = plan->cfg.codepoints;
 	kvfree(plan);
 	return err;
 }
 
-/* For the kernel's form of End.B6.Encaps. */
-int seg6ext_policy_from_srh(struct seg6ext_policy **policy, const struct seg6ext_cfg *cfg,
-			    const struct nlattr *srh)
+int seg6ext_policy_from_words(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg)
 {
-	struct seg6ext_plan *plan = kvzalloc(sizeof(*plan), GFP_KERNEL);
-	int err;
+	return policy_from(policy, cfg, route_start);
+}
 
-	if (!plan)
-		return -ENOMEM;
-	plan->cfg = *cfg;
-	plan->mode = SEG6EXT_MODE_L3;
-	err = seg6ext_plan_read_srh(plan, nla_data(srh), nla_len(srh)) ?:
-	      seg6ext_plan_check_sids(plan) ?:
-	      seg6ext_policy_make(policy, plan);
-	kvfree(plan);
-	return err;
+int seg6ext_policy_of_binding(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg)
+{
+	return policy_from(policy, cfg, binding_start);
 }

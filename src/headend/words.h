@@ -29,7 +29,6 @@ extern const struct seg6ext_head_word seg6ext_core_head_words[];
 
 bool seg6ext_policy_is_private(const struct nlattr *attrs);
 int seg6ext_policy_from_words(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg);
-int seg6ext_policy_from_srh(struct seg6ext_policy **policy, const struct seg6ext_cfg *cfg,
-			    const struct nlattr *srh);
+int seg6ext_policy_of_binding(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg);
 
 #endif

@@ -14,6 +14,18 @@ static inline bool seg6ext_is_routable6(const struct in6_addr *addr)
 					 IPV6_ADDR_LINKLOCAL | IPV6_ADDR_MAPPED));
 }
 
+/* For an address in two halves: a mask of the first @n bits of one, for any @n. */
+static inline u64 seg6ext_top_bits(int n)
+{
+	return n > 0 ? U64_MAX << (64 - min(n, 64)) : 0;
+}
+
+/* Shifts left, or right if @n is negative. */
+static inline u64 seg6ext_moved(u64 bits, int n)
+{
+	return abs(n) >= 64 ? 0 : n >= 0 ? bits << n : bits >> -n;
+}
+
 static inline bool seg6ext_is_routable4(__be32 addr)
 {
 	return !ipv4_is_zeronet(addr) && !ipv4_is_loopback(addr) && !ipv4_is_multicast(addr) &&

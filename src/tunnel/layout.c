@@ -120,8 +120,8 @@ static int layout_measure(struct layout *layout, const struct seg6ext_plan *plan
 {
 	unsigned int used;
 
-	layout->entry_size = plan->nentries ? sizeof(__be32) : sizeof(struct in6_addr);
-	layout->entries = plan->nentries ?: plan->nsids;
+	layout->entry_size = plan->entry_size ?: sizeof(struct in6_addr);
+	layout->entries = plan->entry_size ? plan->list_len / plan->entry_size : plan->nsids;
 	layout->omitted = plan->reduced && !plan->keep_first && layout->entries > 1;
 	layout->list_len = (layout->entries - layout->omitted) * layout->entry_size;
 
@@ -131,7 +131,7 @@ static int layout_measure(struct layout *layout, const struct seg6ext_plan *plan
 	layout->srh_len = used + layout->padding + (plan->hmac ? sizeof(struct sr6_tlv_hmac) : 0);
 
 	if (plan->hmac &&
-	    (plan->nentries || layout->entries - layout->omitted > MAX_HMAC_SEGMENTS))
+	    (plan->entry_size || layout->entries - layout->omitted > MAX_HMAC_SEGMENTS))
 		return seg6ext_refuse(&plan->cfg, "hmac covers only 128-bit lists of up to %d segments",
 				      MAX_HMAC_SEGMENTS);
 	if (layout->srh_len > SEG6EXT_MAX_SRH)
@@ -144,12 +144,15 @@ static int layout_measure(struct layout *layout, const struct seg6ext_plan *plan
 
 static u8 *list_write(u8 *at, const struct seg6ext_plan *plan, const struct layout *layout)
 {
-	const void *list = plan->nentries ? (const void *)plan->entries : plan->sids;
+	struct in6_addr *slots = (struct in6_addr *)at;
 	unsigned int i;
 
-	for (i = layout->entries; i > layout->omitted; i--, at += layout->entry_size)
-		memcpy(at, list + (i - 1) * layout->entry_size, layout->entry_size);
-	return at;
+	if (plan->entry_size)
+		memcpy(at, plan->list + seg6ext_plan_list_start(plan), layout->list_len);
+	else
+		for (i = layout->omitted; i < plan->nsids; i++)
+			slots[plan->nsids - 1 - i] = plan->sids[i];
+	return at + layout->list_len;
 }
 
 /* RFC 8754 allows a PadN no more than five bytes of value. */

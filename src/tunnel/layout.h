@@ -81,12 +81,15 @@ struct seg6ext_plan {
 	unsigned int nsids;
 	unsigned int visits;	/* segments, before any are packed together */
 
-	/* Set by a word that compresses. With @nentries, these replace @sids on the wire. */
+	/* Set by a word that compresses. */
 	bool compressed;
 	bool keep_first;	/* even in a reduced mode */
-	__be32 entries[SEG6EXT_MAX_SEGMENTS];
-	u8 entry_of[SEG6EXT_MAX_SEGMENTS];	/* each segment's first entry */
-	unsigned int nentries;
+	bool uncounted;		/* Segments Left does not fall by one step for each segment */
+	/* Entries that replace @sids on the wire. They grow down from the end of @list. */
+	u8 list[SEG6EXT_MAX_SRH + sizeof(struct in6_addr)];
+	unsigned int list_len;
+	unsigned int entry_size;		/* of the first; 0 without any */
+	u16 entry_of[SEG6EXT_MAX_SEGMENTS];	/* where each segment's first entry is in @list */
 
 	u8 flags;
 	u16 tag;
@@ -99,10 +102,17 @@ struct seg6ext_plan {
 	unsigned int nstamps;
 };
 
+static inline unsigned int seg6ext_plan_list_start(const struct seg6ext_plan *plan)
+{
+	return sizeof(plan->list) - plan->list_len;
+}
+
 /* Segments Left when a packet reaches that segment, counted from 0. */
 static inline u8 seg6ext_plan_segments_left(const struct seg6ext_plan *plan, unsigned int i)
 {
-	return plan->nentries ? plan->nentries - 1 - plan->entry_of[i] : plan->nsids - 1 - i;
+	if (!plan->entry_size)
+		return plan->nsids - 1 - i;
+	return (plan->entry_of[i] - seg6ext_plan_list_start(plan)) / plan->entry_size;
 }
 
 void *seg6ext_plan_tlv(struct seg6ext_plan *plan, u8 type, unsigned int len);

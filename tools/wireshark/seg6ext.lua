@@ -1,5 +1,5 @@
 -- SPDX-License-Identifier: GPL-2.0
--- Shows what seg6ext puts into an SRH: TPI, BLI, marks, U-SID lists and IOAM data.
+-- Shows what seg6ext puts into an SRH: TPI, BLI, marks, compressed lists and IOAM data.
 -- It runs after Wireshark's own dissectors, on each SRH that they have found.
 
 local proto = Proto("seg6ext", "SRv6 extensions (seg6ext)")
@@ -17,6 +17,7 @@ field(ProtoField.uint8, "bli.hops", "Number of hops")
 field(ProtoField.uint32, "mark", "Mark")
 field(ProtoField.uint8, "tlv", "TLV")
 field(ProtoField.uint32, "usid", "U-SID", base.HEX)
+field(ProtoField.ipv6, "csid", "SID still to visit")
 field(ProtoField.uint32, "label", "Label", base.DEC, nil, 0xfffff000)
 field(ProtoField.bool, "label.psp", "PSP", 32, nil, 0x800)
 field(ProtoField.bool, "label.usp", "USP", 32, nil, 0x400)
@@ -52,6 +53,10 @@ prefs.sid_size = Pref.uint("SID size: mask over Flags", 3)
 prefs.flag_offset = Pref.uint("IOAM flag-offset", 48)
 prefs.flag_len = Pref.uint("IOAM flag-len; 0 for no IOAM", 8)
 prefs.blocks = Pref.string("SID blocks that use IOAM", "", "Prefixes such as fc00::/32, with commas")
+prefs.next_csid = Pref.string("NEXT-CSID blocks", "", "Prefixes such as fc00::/32, with commas")
+prefs.next_csid_len = Pref.uint("NEXT-CSID nflen", 16)
+prefs.replace_csid = Pref.string("REPLACE-CSID blocks", "", "Prefixes, with commas")
+prefs.replace_csid_len = Pref.uint("REPLACE-CSID nflen", 32)
 
 local routing_type = Field.new("ipv6.routing.type")
 local destination = Field.new("ipv6.dst")
@@ -100,31 +105,80 @@ local function block_parse(text)
 	end
 end
 
-local blocks
+local blocks, next_blocks, replace_blocks
 
 -- A mistake matches nothing, so that it does not let everything through.
-function proto.init()
-	blocks = nil
-	for text in prefs.blocks:gmatch("[^%s,]+") do
+local function blocks_parse(name)
+	local found
+
+	for text in prefs[name]:gmatch("[^%s,]+") do
 		local block = block_parse(text)
 
-		blocks = blocks or {}
-		blocks[#blocks + 1] = block
+		found = found or {}
+		found[#found + 1] = block
 		if not block then
-			report_failure("seg6ext.blocks takes IPv6 prefixes of at most 64 bits, " ..
+			report_failure("seg6ext." .. name .. " takes IPv6 prefixes of at most 64 bits, " ..
 				'such as fc00::/32, not "' .. text .. '"')
+		end
+	end
+	return found
+end
+
+function proto.init()
+	blocks = blocks_parse("blocks")
+	next_blocks, replace_blocks = blocks_parse("next_csid"), blocks_parse("replace_csid")
+end
+
+local function block_of(list, upper)
+	for _, block in ipairs(list or {}) do
+		if block.len == 0 or upper:bxor(block.upper):rshift(64 - block.len) == UInt64(0) then
+			return block
 		end
 	end
 end
 
 local function flag_of(upper)
-	local allowed = not blocks
+	return (not blocks or block_of(blocks, upper)) and
+		upper:lshift(prefs.flag_offset):rshift(64 - prefs.flag_len) or UInt64(0)
+end
 
-	for _, block in ipairs(blocks or {}) do
-		allowed = allowed or block.len == 0 or
-			upper:bxor(block.upper):rshift(64 - block.len) == UInt64(0)
+-- One step of RFC 9800. Addresses are 32 hex digits. Gives the SID that the destination
+-- stands for, and unless the list ends there, the next destination and Segments Left.
+local function csid_step(address, slots, left)
+	local upper = UInt64.fromhex(address:sub(1, 16))
+	local shifts, replaces = block_of(next_blocks, upper), block_of(replace_blocks, upper)
+	local block = math.floor((shifts or replaces or { len = 128 }).len / 4)
+	local len = math.max(math.floor((shifts and prefs.next_csid_len or prefs.replace_csid_len) / 4), 1)
+	local sid = (address:sub(1, block + len) .. ("0"):rep(32)):sub(1, 32)
+
+	if shifts and sid ~= address then
+		return sid, address:sub(1, block) .. address:sub(block + len + 1) .. ("0"):rep(len), left
+	elseif replaces and not shifts and (len == 4 or len == 8) then
+		local index = tonumber(address:sub(32), 16) % math.floor(32 / len)
+		local entry = index > 0 and left or left - 1
+
+		index = (index - 1) % math.floor(32 / len)
+		local csid = (slots[entry] or ""):sub(index * len + 1, (index + 1) * len)
+
+		if csid:match("[^0]") then
+			return sid, (sid:sub(1, block) .. csid .. ("0"):rep(32)):sub(1, 31) ..
+				string.format("%x", index), entry
+		end
 	end
-	return allowed and upper:lshift(prefs.flag_offset):rshift(64 - prefs.flag_len) or UInt64(0)
+	return sid, slots[left - 1], left - 1
+end
+
+-- Nothing in a packet says that it has CSIDs, so the preferences name their blocks.
+local function csids(tree, range, list, left)
+	local address, slots, sid = range:bytes():tohex(), {}
+
+	for i = 0, list and list:len() / 16 - 1 or -1 do
+		slots[i] = list:range(16 * i, 16):bytes():tohex()
+	end
+	while address do
+		sid, address, left = csid_step(address, slots, left)
+		tree:add(fields.csid, range, Address.ipv6((sid:gsub("....", "%0:", 7)))):set_generated()
+	end
 end
 
 -- A slot that has been reached holds the data of the node before it, by that node's FLAG.
@@ -238,10 +292,10 @@ end
 
 -- In travel order.
 local function usids(tree, list, last, labels)
-	local keyed = false
+	local keyed, width = false, list:len() / (last + 1)
 
 	for i = last, 0, -1 do
-		local entry = list:range(4 * i, 4)
+		local entry = list:range(width * i, width)
 		local name = keyed and "label.key" or labels and "label" or "usid"
 		local item = tree:add(fields[name], entry):append_text(string.format(" [%d]", i))
 
@@ -362,14 +416,17 @@ local function dissect_srh(root, routing, now)
 	end
 	local left, last = srh:range(3, 1):uint(), srh:range(4, 1):uint()
 	local size = sid_size(srh:range(5, 1):uint())
-	local list_len = (last + 1) * (size == 0 and 16 or 4)
+	local list_len = (last + 1) * ({ 16, 4, 4, 2 })[size + 1]
 
-	if size == 3 or 8 + list_len > len then
-		return tree:add_proto_expert_info(malformed, "The SID size or Last Entry is impossible")
+	if 8 + list_len > len then
+		return tree:add_proto_expert_info(malformed, "Last Entry is impossible")
 	elseif size ~= 0 then
 		usids(tree, srh:range(8, list_len), last, size == 2)
 	elseif srh:range(5, 1):bitfield(4, 1) == 0 then -- nobody writes under an HMAC
 		ioam(tree, srh:range(8, list_len), last, left, destination_of(routing), now)
+	end
+	if size == 0 and (next_blocks or replace_blocks) and destination_of(routing) then
+		csids(tree, destination_of(routing), srh:range(8, list_len), left)
 	end
 	tlvs(tree, srh, 8 + list_len)
 end
@@ -381,6 +438,12 @@ function proto.dissector(_, pinfo, root)
 		if option.value == prefs.bli_option and at + 6 <= tvb:len() and tvb(at + 1, 1):uint() == 4 then
 			root:add(proto, tvb(at, 6)):add(fields["bli.value"], tvb(at + 2, 4))
 		end
+	end
+	local first = destination()
+
+	-- A list of one container needs no SRH.
+	if first and not routing_type() and block_of(next_blocks, first.range:range(0, 8):uint64()) then
+		csids(root:add(proto, first.range), first.range, nil, 0)
 	end
 	for _, routing in ipairs({ routing_type() }) do
 		if routing.value == 4 then

@@ -20,6 +20,9 @@ enum {
 	SEG6EXT_ACTION_END_X_BL		= 0x100,
 	SEG6EXT_ACTION_END_X_BLI	= 0x101,
 	SEG6EXT_ACTION_END_FLAG		= 0x102,
+	SEG6EXT_ACTION_END_LBS		= 0x103,
+	SEG6EXT_ACTION_END_XLBS		= 0x104,
+	SEG6EXT_ACTION_END_B6_ENCAP_RED	= 0x105,
 	SEG6EXT_ACTION_OTHER_MODULES	= 0x8000,	/* and up */
 };
 
@@ -29,6 +32,7 @@ enum {
 	SEG6EXT_FLAVOR_TPI		= 24,
 	SEG6EXT_FLAVOR_IOAM		= 25,
 	SEG6EXT_FLAVOR_USID		= 26,
+	SEG6EXT_FLAVOR_REPLACE_CSID	= 27,
 };
 
 /* SEG6_IPTUNNEL_SRC and _TABLE of newer kernels, which the module serves on all. */
@@ -49,6 +53,7 @@ enum {
 	SEG6EXT_ATTR_ENDPOINT_SID	= 0x1002,	/* u32, below */
 	SEG6EXT_ATTR_TAG		= 0x1003,	/* u32 */
 	SEG6EXT_ATTR_TLVS		= 0x1004,	/* nest of SEG6EXT_TLV_* */
+	SEG6EXT_ATTR_BINDING		= 0x1005,	/* nest of a head-end's other words */
 
 	SEG6EXT_ATTR_BLI_TYPE		= 0x1100,	/* u32, below */
 	SEG6EXT_ATTR_BLI_VALUE		= 0x1101,	/* u32 */
@@ -84,6 +89,9 @@ enum {
 	 */
 	SEG6EXT_ATTR_SEGFLAGS		= 0x1405,
 	SEG6EXT_ATTR_PACK_LAST		= 0x1406,	/* flag */
+	SEG6EXT_ATTR_BLOCK		= 0x1407,	/* struct seg6ext_prefix */
+	SEG6EXT_ATTR_NEXT_SIZE		= 0x1408,	/* u32, SEG6EXT_SIZE_* */
+	SEG6EXT_ATTR_SIZES		= 0x1409,	/* u8[], the same, in travel order */
 
 	SEG6EXT_ATTR_OTHER_MODULES	= 0x3000,	/* and up */
 };
@@ -160,6 +168,20 @@ enum {
 	SEG6EXT_METHOD_MAP,
 	SEG6EXT_METHOD_LABEL,		/* only to compress */
 	SEG6EXT_METHOD_NEXT_CSID,	/* only to compress */
+	SEG6EXT_METHOD_REPLACE_CSID,	/* only to compress */
+};
+
+/* The entries of a U-SID list, as the SRH's Flags number them. */
+enum {
+	SEG6EXT_SIZE_128,
+	SEG6EXT_SIZE_32,
+	SEG6EXT_SIZE_LABEL,
+	SEG6EXT_SIZE_16,
+};
+
+struct seg6ext_prefix {
+	__u32 bits;
+	__u8 prefix[16];
 };
 
 /* What a method does not use is zero. */

@@ -6,6 +6,7 @@
 
 static struct seg6ext_feature feature = {
 	.owner = THIS_MODULE,
+	.actions = csid_actions,
 	.flavors = csid_flavors,
 	.head_words = csid_head_words,
 };

@@ -33,7 +33,7 @@ static int value_write(struct seg6ext_plan *plan, const struct seg6ext_bli_value
 /* Last Entry tells a node how many there are, unless the list is reduced or packed. */
 static u8 hops_of(const struct seg6ext_plan *plan, const struct seg6ext_bli_value *bli)
 {
-	bool hidden = plan->reduced || (plan->compressed && !plan->nentries);
+	bool hidden = plan->reduced || plan->uncounted;
 
 	return FIELD_GET(SEG6EXT_BLI_HOPS_MASK, bli->flags) ?:
 	       hidden ? min_t(u32, plan->visits, U8_MAX) : 0;

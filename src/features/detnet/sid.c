@@ -10,9 +10,10 @@ static int type_init(struct bl_conf *conf, struct seg6ext_cfg *cfg)
 
 	if (err)
 		return err;
-	conf->packed = cfg->flavors & SEG6EXT_F_NEXT_CSID;
+	conf->packed = cfg->flavors & SEG6EXT_F_CSID ||
+		       seg6ext_cfg_attr(cfg, SEG6EXT_ATTR_NEXT_SIZE);
 	if (conf->packed && conf->type.type == SEG6EXT_BLI_E2E_DEADLINE)
-		return seg6ext_refuse(cfg, "e2e-deadline divides by Segments Left, which the nodes of next-csid share");
+		return seg6ext_refuse(cfg, "e2e-deadline divides by Segments Left, which does not count hops with next-csid, replace-csid or next-size");
 	if (bli_divides(&conf->type))
 		conf->shared_type = seg6ext_codepoint_use(cfg,
 							  &detnet_codepoints[DETNET_CP_SHARED]);
@@ -117,8 +118,8 @@ static int argument_init(struct bl_conf *conf, const struct seg6ext_cfg *cfg)
 	unsigned int room = 128 - cfg->prefix_len;
 	u32 bits = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_ARGLEN, 0);
 
-	if (cfg->flavors & SEG6EXT_F_NEXT_CSID)
-		return seg6ext_refuse(cfg, "bli-from arg and next-csid both need the argument");
+	if (cfg->flavors & SEG6EXT_F_CSID)
+		return seg6ext_refuse(cfg, "bli-from arg needs the argument, and so do next-csid and replace-csid");
 	if (!bits && !cfg->prefix_len)
 		return seg6ext_refuse(cfg, "bli-from arg needs arglen where there is no prefix");
 	if (!room || bits > room)

@@ -127,7 +127,7 @@ const struct seg6ext_flavor ioam_flavors[] = {
 			.init = ioam_init, .read = ioam_read, .write = ioam_write,
 		},
 		.bit = SEG6EXT_F_IOAM,
-		.excludes = SEG6EXT_F_NEXT_CSID,
+		.excludes = SEG6EXT_F_CSID,
 	},
 	{}
 };

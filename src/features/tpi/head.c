@@ -91,8 +91,8 @@ static int tpi_apply(struct seg6ext_plan *plan, const struct nlattr *nest)
 	const struct nlattr *choice;
 	int err, rem;
 
-	if (plan->compressed && !plan->nentries)
-		return seg6ext_refuse(&plan->cfg, "tpi cannot tell apart the nodes of compress next-csid, which share one Segments Left");
+	if (plan->uncounted)
+		return seg6ext_refuse(&plan->cfg, "tpi names nodes by Segments Left, which does not count those of next-csid, replace-csid or several sizes");
 	err = seg6ext_nest_check(&plan->cfg, "tpi", nest);
 	if (err)
 		return err;

@@ -20,7 +20,7 @@ struct seg6ext_counter usid_counters[] __read_mostly = {
 	[USID_C_NO_ENTRY] = { "usid-no-entry",
 		"the next U-SID or label is not in \"ip sr usid show\"" },
 	[USID_C_RESERVED_SIZE] = { "usid-reserved-size",
-		"the SID size in the SRH's Flags is the reserved value" },
+		"always 0: every SID size has a meaning" },
 	{}
 };
 

@@ -7,11 +7,6 @@
 
 #define MAX_PREFIX_LEN	96
 
-static u64 top_bits(int n)
-{
-	return n > 0 ? U64_MAX << (64 - min(n, 64)) : 0;
-}
-
 /* With any method that needs the table, only checks the words. */
 int usid_method_init(struct usid_method *method, const struct seg6ext_cfg *cfg,
 		     const struct seg6ext_method *words)
@@ -31,9 +26,9 @@ int usid_method_init(struct usid_method *method, const struct seg6ext_cfg *cfg,
 		return seg6ext_refuse(cfg, "this method takes no prefix");
 
 	method->offset = words->bits;
-	method->locator = top_bits(seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_LOCLEN, 32)) >> 32;
+	method->locator = seg6ext_top_bits(seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_LOCLEN, 32)) >> 32;
 	for (i = 0; i < 2; i++) {
-		u64 mask = top_bits(method->offset - 64 * i);
+		u64 mask = seg6ext_top_bits(method->offset - 64 * i);
 
 		method->prefix[i] = get_unaligned_be64(words->prefix + 8 * i);
 		method->inherited[i] = has_prefix ? 0 : mask;
@@ -44,17 +39,11 @@ int usid_method_init(struct usid_method *method, const struct seg6ext_cfg *cfg,
 	return 0;
 }
 
-/* Shifts left, or right if @n is negative. */
-static u64 moved(u64 bits, int n)
-{
-	return abs(n) >= 64 ? 0 : n >= 0 ? bits << n : bits >> -n;
-}
-
 void usid_expand(const struct usid_method *method, const struct in6_addr *daddr, u32 usid,
 		 struct in6_addr *sid)
 {
-	u64 high = method->prefix[0] | moved(usid & method->locator, 32 - method->offset);
-	u64 low = method->prefix[1] | moved(usid & method->locator, 96 - method->offset);
+	u64 high = method->prefix[0] | seg6ext_moved(usid & method->locator, 32 - method->offset);
+	u64 low = method->prefix[1] | seg6ext_moved(usid & method->locator, 96 - method->offset);
 
 	high |= get_unaligned_be64(daddr->s6_addr) & method->inherited[0];
 	low |= get_unaligned_be64(daddr->s6_addr + 8) & method->inherited[1];
@@ -66,7 +55,8 @@ void usid_expand(const struct usid_method *method, const struct in6_addr *daddr,
 u32 usid_compress(const struct usid_method *method, const struct in6_addr *sid)
 {
 	u64 high = get_unaligned_be64(sid->s6_addr), low = get_unaligned_be64(sid->s6_addr + 8);
-	u32 locator = moved(high, method->offset - 32) | moved(low, method->offset - 96);
+	u32 locator = seg6ext_moved(high, method->offset - 32) |
+		      seg6ext_moved(low, method->offset - 96);
 
 	return (locator & method->locator) | (low & ~method->locator);
 }

@@ -13,12 +13,14 @@ enum {
 	USID_C_RESERVED_SIZE,
 };
 
-/* The values of the SID size. Its code point is a mask over the SRH's Flags. */
-enum {
-	USID_SIZE_128,
-	USID_SIZE_32,
-	USID_SIZE_LABEL,
-};
+/* Bytes in an entry of that SEG6EXT_SIZE_*. The size's code point is a mask over Flags. */
+static inline unsigned int usid_width(unsigned int size)
+{
+	return size == SEG6EXT_SIZE_128 ? 16 : size == SEG6EXT_SIZE_16 ? 2 : 4;
+}
+
+/* Where a list changes its width, the bytes on both sides are multiples of this. */
+#define USID_ALIGN		16
 
 /* A label entry. Its function says that a key follows by having all its bits set. */
 #define USID_LABEL_SHIFT	12
