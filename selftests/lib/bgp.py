@@ -172,12 +172,12 @@ GOBGP = bmp(4, b"\0\2\0\5GoBGP\0\1\0\x063.10.0")
 class Controller:
     """One BGP session, without keep-alives, over a connected socket."""
 
-    def __init__(self, sock, *more, router_id="192.0.2.1"):
+    def __init__(self, sock, *more, router_id="192.0.2.1", hold_time=0):
         capabilities = [struct.pack("!BBHxB", 1, 4, *each) for each in (POLICY6, VPN4, VPN6)]
         capabilities += [struct.pack("!BBI", 65, 4, AS), struct.pack("!BB3H", 5, 6, *VPN4, 2)]
         parameter = sub_tlv(2, b"".join([*capabilities, *more]))
         self.sock = sock
-        self.send(message(OPEN, struct.pack("!BHH4sB", 4, AS, 0, packed(router_id),
+        self.send(message(OPEN, struct.pack("!BHH4sB", 4, AS, hold_time, packed(router_id),
                                             len(parameter)) + parameter))
         for expected in (OPEN, KEEPALIVE):
             length, kind = struct.unpack("!16xHB", self._read(19))

@@ -151,8 +151,9 @@ def two_peers(programs, ribs):
     settles("5::200")
     second.sock.close()
     settles("5::100")
+    # Without a hold time, GoBGP 3.10 ends the session instead of sending its End-of-RIB.
     second = speakers.controller(net.outside, "fd00:c::3", bgp.graceful_restart(4),
-                                 router_id="192.0.2.3")
+                                 router_id="192.0.2.3", hold_time=90)
     first.send(bgp.no_vpn("10.0.4.0/24"))
     offer(200)
     second.send(bgp.withdraw(bgp.VPN4))
