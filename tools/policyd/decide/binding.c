@@ -50,7 +50,7 @@ static void binding_del(struct binding *binding)
 	released = true;
 }
 
-/* The policy is to have these, and no others. */
+/* The policy is to have these, in this order, and no others. */
 void bindings_set(struct policy *policy, const struct in6_addr *sids, unsigned int n)
 {
 	struct binding *binding, *next;
@@ -62,9 +62,13 @@ void bindings_set(struct policy *policy, const struct in6_addr *sids, unsigned i
 			binding_del(binding);
 	}
 	while (n--) {
-		if (!tree_find(&sids[n], &by_sid, sid_compare)) {
+		binding = tree_find(&sids[n], &by_sid, sid_compare);
+		if (!binding) {
 			binding_add(policy, &sids[n]);
-		} else if (!binding_is_free(policy, &sids[n])) {
+		} else if (binding->policy == policy) {
+			LIST_REMOVE(binding, by_policy);
+			LIST_INSERT_HEAD(&policy->bindings, binding, by_policy);
+		} else {
 			warnx("%s: binding SID %s belongs to another policy",
 			      policy_text(&policy->name), address_text(&sids[n]));
 			policy->binding_denied = true;
