@@ -20,7 +20,7 @@ from lib.speakers import Frr, Gobgpd, eventually
 
 PE2, SERVICE = "fd00:c::1", "fcbb:bb00:4:fe00::"
 FAR = ["10.0.4.0/24", "fd00:4::/64"]
-FAR_PE = f"""
+FAR_PE = """
 segment-routing
  srv6
   locators

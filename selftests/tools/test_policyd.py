@@ -146,7 +146,7 @@ def test_import_and_steering():
                                    ("192.0.2.5", [color(3)], [PE])):
         d.hear(vpn(NET4, next_hop, VPN, *colors))
         eq(path(r), [*sids, VPN])
-    eq([each["steered"] for each in d.show()],
+    eq([sorted(each["steered"], key=lambda route: route["table"]) for each in d.show()],
        [[], [], [], [{"prefix": NET4, "table": table, "service-sid": VPN, "installed": True}
                      for table in (10, 30)]])
 

@@ -33,7 +33,7 @@ def test_nothing_leaks_and_all_is_repaired():
         eq([out[6] for out in left], [43] * len(left), "a packet without a tunnel")
         return len(left) == 2 and "/" in r.run("ip nexthop show groups")
     for damage in ("nexthop flush", "link del seg6ext", "nexthop del id {0}",
-                   "route flush table 10 proto 173", f"route del {NET6} table 10 metric 2000"):
+                   *[f"route del {net} table 10 metric 2000" for net in (NET4, NET6)]):
         ids = [each["id"] for each in r.json("ip nexthop")]
         assert min(ids) > 10**9
         logged = d.log().count("repairing")

@@ -85,7 +85,7 @@ static void nlris_take(const struct session *session, struct peer *peer, struct 
 			      address_text(&peer->name.address), fault);
 			break;
 		}
-		/* GoBGP 4 numbers its best paths, but does not withdraw one that another replaces. */
+		/* GoBGP 4 numbers its best paths, but withdraws none that another replaces. */
 		if (session->is_gobgp && peer->name.is_loc_rib)
 			nlri.path_id = 0;
 		if (!update)
