@@ -5,7 +5,7 @@
  * last that far, and fq would act on skb->tstamp. So two fields carry it:
  *
  *	priority	111111 | reserved | held | deadline (20) | 0000
- *	hash		flow (8) | exponent (4) | mantissa (12) | flow (8)
+ *	hash		flow (6) | exponent (4) | mantissa (12) | flow (10)
  *
  * The deadline is CLOCK_MONOTONIC in ticks of 2,048 ns, and wraps every 2.1 s. Other
  * qdiscs choose a band by the low four bits, or a class if the high sixteen are
@@ -13,7 +13,7 @@
  *
  * Only a held packet has its hash changed, to the microseconds before the deadline
  * in which it may leave, rounded down. No filter writes that field, and enough of it
- * stays to spread flows over queues.
+ * stays to spread flows over queues: the top for a device's, and all ten bits that fq reads.
  */
 #ifndef _SEG6EXT_DETNET_MARK_H
 #define _SEG6EXT_DETNET_MARK_H
@@ -31,8 +31,8 @@
 #define MARK_HELD		BIT(24)
 #define MARK_TIME		GENMASK(23, 4)
 #define MARK_TICK_SHIFT		11
-#define MARK_EXPONENT		GENMASK(23, 20)
-#define MARK_MANTISSA		GENMASK(19, 8)
+#define MARK_EXPONENT		GENMASK(25, 22)
+#define MARK_MANTISSA		GENMASK(21, 10)
 
 static inline bool detnet_looks_marked(u32 priority)
 {
