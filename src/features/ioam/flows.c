@@ -87,13 +87,14 @@ u64 ioam_flow_count(struct net *net, const struct in6_addr *source, __be16 tag, 
 	return atomic64_add_return(packets, &flow->packets);
 }
 
-static void flow_expire(struct flows *flows, struct flow *flow)
+static bool flow_expire(struct flows *flows, struct flow *flow)
 {
 	if ((s32)((u32)jiffies - READ_ONCE(flow->seen)) < MAX_IDLE ||
 	    rhashtable_remove_fast(&flows->table, &flow->node, params))
-		return;
+		return false;
 	kfree_rcu(flow, rcu);
 	atomic_dec(&flows->count);
+	return true;
 }
 
 static void sweep(struct work_struct *work)
@@ -106,10 +107,13 @@ static void sweep(struct work_struct *work)
 	rhashtable_walk_enter(&flows->table, &iter);
 	rhashtable_walk_start(&iter);
 	while ((flow = rhashtable_walk_next(&iter))) {
-		if (!IS_ERR(flow))
-			flow_expire(flows, flow);
-		if (++walked % 1024)
+		/* A walk that resumes may read its last entry, so it pauses only at one that
+		 * stays. Nothing but this work frees an entry.
+		 */
+		walked++;
+		if (IS_ERR(flow) || flow_expire(flows, flow) || walked < 1024)
 			continue;
+		walked = 0;
 		rhashtable_walk_stop(&iter);
 		cond_resched();
 		rhashtable_walk_start(&iter);
