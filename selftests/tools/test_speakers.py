@@ -211,6 +211,9 @@ def test_micro_sids():
                [*map("fc00:0:{}::".format, whole), "fc00:0:5:e004::"])
         d.hear(policy(7, PE, segments(node(3, 1), node(4))))
         eq(len(path(r)), 3, "a node that does not shift")
+        d.hear(policy(7, PE, segments(node(3, 101), node(4, 105))))
+        eq(path(r), ["fc00:0:3::", "::5:e004:4:0"] if packs else
+           ["fc00:0:3::", "fc00:0:4::", "fc00:0:5:e004::"], "REPLACE-CSID")
 
 
 def test_the_nodes_own_packets_have_the_cores_mtu():

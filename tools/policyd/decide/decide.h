@@ -64,6 +64,13 @@ void way_free(struct way *way);
 
 /* plan.c */
 
+/* Zeros for none. */
+struct packing {
+	uint8_t lblen;
+	uint8_t nflen;
+	bool replace;
+};
+
 /* Without segments, a blackhole. */
 struct encap {
 	const struct in6_addr *segments;
@@ -72,7 +79,7 @@ struct encap {
 	uint8_t weight;			/* less one */
 	bool exclude_endpoint;
 	bool binding;
-	struct structure packing;	/* zeros for none */
+	struct packing packing;
 };
 
 struct plan {

@@ -44,6 +44,16 @@ static bool may_pack(struct structure structure, const struct segment_list *list
 	       !list->unpackable && (without_last || may_shift(list->behavior));
 }
 
+static bool may_replace(const struct segment_list *list, bool without_last)
+{
+	struct structure structure = list->structure;
+	unsigned int nflen = structure.node + structure.function;
+
+	return structure.node && structure.block && structure.block % 8 == 0 &&
+	       (nflen == 16 || nflen == 32) && structure.block + nflen <= 120 &&
+	       !list->irreplaceable && (without_last || replaces(list->behavior));
+}
+
 static struct encap encap_of(const struct steering *steering, const struct segment_list *list)
 {
 	struct encap encap = {
@@ -59,7 +69,11 @@ static struct encap encap_of(const struct steering *steering, const struct segme
 	encap.exclude_endpoint = steering->policy->active->path.n_flag == N_EXCLUDE &&
 				 ends_in_node_sid(steering, list);
 	if (config.compress && may_pack(structure, list, encap.exclude_endpoint))
-		encap.packing = structure;
+		encap.packing = (struct packing) { structure.block, structure.node, false };
+	else if (config.compress && may_replace(list, encap.exclude_endpoint))
+		encap.packing = (struct packing) {
+			structure.block, structure.node + structure.function, true
+		};
 	return encap;
 }
 

@@ -128,6 +128,7 @@ void open_parse(struct capabilities *capabilities, struct bytes *messages);
 struct structure {
 	uint8_t block;
 	uint8_t node;
+	uint8_t function;
 };
 
 struct segment_list {
@@ -136,6 +137,7 @@ struct segment_list {
 	uint16_t behavior;	/* of the last segment; 0 if it is not signalled */
 	struct structure structure;	/* of the last that has one */
 	bool unpackable;	/* a segment before the last is signalled without NEXT-CSID */
+	bool irreplaceable;	/* or without REPLACE-CSID */
 	uint8_t nsegments;
 	struct in6_addr *segments;
 };
@@ -184,6 +186,12 @@ static inline bool may_shift(uint16_t behavior)
 {
 	return !behavior || behavior == UINT16_MAX || (behavior >= 42 && behavior <= 59) ||
 	       (behavior >= 85 && behavior <= 92);
+}
+
+/* The same three with REPLACE-CSID. */
+static inline bool replaces(uint16_t behavior)
+{
+	return (behavior >= 101 && behavior <= 112) || (behavior >= 128 && behavior <= 139);
 }
 
 static inline bool is_segment(const struct in6_addr *sid)

@@ -40,11 +40,13 @@ static const char *segment_parse(struct segment_list *list, uint8_t type, struct
 		return "a segment has an impossible length";
 	bytes_copy(&value, &sid, sizeof(sid));
 	list->unpackable |= !may_shift(list->behavior);
+	list->irreplaceable |= list->nsegments && !replaces(list->behavior);
 	list->behavior = bytes_number(&value, 2);
 	bytes_take(&value, 2);
 	if (value.len) {
 		list->structure.block = bytes_number(&value, 1);
 		list->structure.node = bytes_number(&value, 1);
+		list->structure.function = bytes_number(&value, 1);
 	}
 
 	if (!is_segment(&sid))

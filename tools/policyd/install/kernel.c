@@ -104,13 +104,17 @@ static void encap_put(const struct encap *encap)
 				 encap->exclude_endpoint ? SEG6EXT_ENDPOINT_SID_EXCLUDE :
 							   SEG6EXT_ENDPOINT_SID_INCLUDE);
 	}
-	if (encap->packing.node) {
-		struct seg6ext_method method = { .method = SEG6EXT_METHOD_NEXT_CSID };
+	if (encap->packing.nflen) {
+		struct seg6ext_method method = {
+			.method = encap->packing.replace ? SEG6EXT_METHOD_REPLACE_CSID :
+							   SEG6EXT_METHOD_NEXT_CSID
+		};
 
 		mnl_attr_put(request, SEG6EXT_ATTR_COMPRESS, sizeof(method), &method);
-		mnl_attr_put_u32(request, SEG6EXT_ATTR_LBLEN, encap->packing.block);
-		mnl_attr_put_u32(request, SEG6EXT_ATTR_NFLEN, encap->packing.node);
-		mnl_attr_put(request, SEG6EXT_ATTR_PACK_LAST, 0, "");
+		mnl_attr_put_u32(request, SEG6EXT_ATTR_LBLEN, encap->packing.lblen);
+		mnl_attr_put_u32(request, SEG6EXT_ATTR_NFLEN, encap->packing.nflen);
+		if (!encap->packing.replace)
+			mnl_attr_put(request, SEG6EXT_ATTR_PACK_LAST, 0, "");
 	}
 	mnl_attr_nest_end(request, nest);
 }
