@@ -20,5 +20,5 @@ iproute2_copy "$source" "$dir"
 iproute2_patch "$dir"
 cd "$dir"
 logged configure.log ./configure
-logged make.log make -j"$(nproc)" SUBDIRS='lib ip tc'
+logged make.log env -u MAKEFLAGS -u MFLAGS make -j"$(nproc)" SUBDIRS='lib ip tc'
 echo "$stamp" >.built

@@ -28,7 +28,7 @@ def test_commands():
     for page in filter(commands, PAGES):
         ns = Namespace()
         ns.ip(*[f"link add {dev} numtxqueues 2 up type dummy"
-                for dev in ("east", "west", "eth0", "eth1")])
+                for dev in ("east", "west", "eth0", "eth1")], "addr add fd00:2::1/64 dev east")
         for command in commands(page):
             # Each example stands alone, so a later one may have the prefix of an earlier.
             ns.run(command.replace("route add", "route replace"))

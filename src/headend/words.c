@@ -246,7 +246,7 @@ static int route_start(struct seg6ext_plan *plan, const struct seg6ext_cfg *cfg)
 
 /* Needs the registry's lock. Even after a failure, @cfg has the code points that were taken. */
 static int policy_from(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg,
-		       typeof(route_start) *start)
+		       int (*start)(struct seg6ext_plan *plan, const struct seg6ext_cfg *cfg))
 {
 	struct seg6ext_plan *plan = kvzalloc(sizeof(*plan), GFP_KERNEL);
 	int err;

@@ -58,7 +58,8 @@ static int by_table(struct seg6ext_plan *plan, const struct in6_addr *sid, unsig
 	if (!label)
 		return entry_add(plan, size == SEG6EXT_SIZE_16 ? name << 16 : name, size);
 	entry = usid_name_entry(name);
-	return entry_add(plan, entry, size) ?: usid_has_key(entry) ? entry_add(plan, name, size) : 0;
+	return entry_add(plan, entry, size) ?:
+	       usid_has_key(entry) ? entry_add(plan, name, size) : 0;
 }
 
 static int by_method(struct seg6ext_plan *plan, const struct usid_method *method, unsigned int i,
