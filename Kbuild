@@ -4,6 +4,7 @@ SEG6EXT_DETNET ?= y
 SEG6EXT_TPI ?= y
 SEG6EXT_IOAM ?= y
 SEG6EXT_USID ?= y
+SEG6EXT_PROTECT ?= y
 
 obj-m := seg6ext.o
 
@@ -15,6 +16,7 @@ seg6ext-$(SEG6EXT_DETNET) += $(call objects-in,features/detnet)
 seg6ext-$(SEG6EXT_TPI) += $(call objects-in,features/tpi)
 seg6ext-$(SEG6EXT_IOAM) += $(call objects-in,features/ioam)
 seg6ext-$(SEG6EXT_USID) += $(call objects-in,features/usid)
+seg6ext-$(SEG6EXT_PROTECT) += $(call objects-in,features/protect)
 
 seg6ext-probes := $(shell sh $(src)/src/compat/probe.sh $(srctree))
 seg6ext-version := $(shell cat $(src)/VERSION)
@@ -25,3 +27,4 @@ ccflags-$(SEG6EXT_DETNET) += -DSEG6EXT_DETNET
 ccflags-$(SEG6EXT_TPI) += -DSEG6EXT_TPI
 ccflags-$(SEG6EXT_IOAM) += -DSEG6EXT_IOAM
 ccflags-$(SEG6EXT_USID) += -DSEG6EXT_USID
+ccflags-$(SEG6EXT_PROTECT) += -DSEG6EXT_PROTECT

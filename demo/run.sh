@@ -3,7 +3,7 @@
 # run.sh [NAME...]: run those demos, or all of them. Needs root and the module.
 set -e
 cd "$(dirname "$0")"
-[ $# -gt 0 ] || set -- endpoint-sid detnet tpi ioam usid compression bgp frr
+[ $# -gt 0 ] || set -- endpoint-sid detnet tpi ioam usid compression protect bgp frr
 for name; do
 	"./$name.sh"
 done

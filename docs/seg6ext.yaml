@@ -19,6 +19,7 @@ attribute-sets:
       - { name: srh-offset, type: u32, doc: Within headers; absent without an SRH. }
       - { name: tlv, type: binary, doc: From its Type on. }
       - { name: ioam, type: binary, doc: A struct seg6ext_ioam_report. }
+      - { name: one-path, type: flag, doc: A flow that is eliminated gets no duplicates. }
 
 operations:
   list:
@@ -42,7 +43,7 @@ operations:
       doc: About one packet.
       attribute-set: seg6ext
       mcgrp: reports
-      event: { attributes: [ifindex, headers, srh-offset, tlv, ioam] }
+      event: { attributes: [ifindex, headers, srh-offset, tlv, ioam, one-path] }
     - name: reporting-get
       doc: One message for each setting of reports. There is one, "rate".
       attribute-set: seg6ext

@@ -42,6 +42,9 @@ static const struct {
 #ifdef SEG6EXT_USID
 	{ seg6ext_usid_init, seg6ext_usid_exit },
 #endif
+#ifdef SEG6EXT_PROTECT
+	{ seg6ext_protect_init, seg6ext_protect_exit },
+#endif
 	{ seg6ext_genl_init, seg6ext_genl_exit },
 	{ seg6ext_attach, seg6ext_detach },
 };

@@ -22,6 +22,7 @@
 #define SEG6EXT_F_IOAM		BIT(SEG6EXT_FLAVOR_IOAM)
 #define SEG6EXT_F_USID		BIT(SEG6EXT_FLAVOR_USID)
 #define SEG6EXT_F_REPLACE_CSID	BIT(SEG6EXT_FLAVOR_REPLACE_CSID)
+#define SEG6EXT_F_ELIMINATE	BIT(SEG6EXT_FLAVOR_ELIMINATE)
 #define SEG6EXT_F_CSID		(SEG6EXT_F_NEXT_CSID | SEG6EXT_F_REPLACE_CSID)
 #define SEG6EXT_F_ANY		U32_MAX
 
@@ -326,6 +327,9 @@ struct seg6ext_tlv_handler {
  * @write: edits the packet. The destination is the next SID, skb_dst() is
  *	the route out, and PSP has not yet run. When the packet is final there
  *	is no such route, and the headers must stay as they are.
+ * @admit: only for features built into seg6ext: has the last word before a
+ *	packet is decapsulated, and may take it
+ * @dump: likewise: adds one attribute to the SID's SEG6EXT_ATTR_STATE
  * @destroy: releases what @conf holds, also after @init has failed. No packet
  *	is at the SID any more. It must not sleep.
  *
@@ -339,6 +343,8 @@ struct seg6ext_step {
 	int (*init)(struct seg6ext_cfg *cfg, void *conf);
 	int (*read)(struct seg6ext_pkt *pkt, const void *conf, void *note);
 	void (*write)(struct seg6ext_pkt *pkt, const void *conf, const void *note);
+	int (*admit)(struct seg6ext_pkt *pkt, void *conf, u8 proto, unsigned int offset);
+	int (*dump)(struct sk_buff *skb, void *conf);
 	void (*destroy)(void *conf);
 };
 

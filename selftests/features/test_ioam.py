@@ -13,8 +13,8 @@ from lib import ksft
 from lib.ksft import eq
 from lib.monitor import Monitor
 from lib.net import LAST, NEXT, Chain, Router
-from lib.packets import (INNER4, INNER6, LIST, UNREACHABLE, addr, hop, ip6, signed, slot, srh, tlv, tpi,
-                         tunnel, udp4)
+from lib.packets import (INNER4, INNER6, LIST, UNREACHABLE, addr, hop, ip6, signed, slot, srh, tlv,
+                         tpi, tunnel, udp4)
 
 ONES = 2**64 - 1
 LOCATOR = "fc00:0:1::/48"

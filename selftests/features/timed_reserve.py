@@ -62,8 +62,8 @@ def draw(rng, r):
         words = (f"End.X.BL bli-type local-budget bli-value {budget}",
                  f"End.X.BLI bli-type local-budget min-budget {budget}",
                  f"End.X.BL bli-type local-jitter bli-value {budget} hop-delay 40ms")[kind]
-        return not r.attempt(f"ip route replace fc09::{n} encap seg6local action {words} nh6 fe80::2 "
-                             f"reserve {rate} burst {burst} dev out").returncode
+        return not r.attempt(f"ip route replace fc09::{n} encap seg6local action {words} "
+                             f"nh6 fe80::2 reserve {rate} burst {burst} dev out").returncode
     taken, refused = [], 0
     while refused < 3 or not taken:
         size = rng.choice((200, 600, 1400))
@@ -92,14 +92,17 @@ def test_sets_at_the_edge_of_admission_beside_rogues_and_a_flood():
         r = Router()
         r.ip("link add out type dummy", "link set out addrgenmode none", "link set out up",
              "address add fe80::1/64 dev out", f"route add {NEXT} via fe80::2 dev out")
-        r.tc(f"qdisc add dev out root detnet rate 10mbit share {rng.choice((30, 75, 100))} limit 50")
+        r.tc("qdisc add dev out root detnet rate 10mbit "
+             f"share {rng.choice((30, 75, 100))} limit 50")
         add = "encap seg6local action End.X.BLI nh6 fe80::2 bli-type local-budget dev out"
         r.ip(f"route add fc09::aa {add}",
-             f"route add fc09::bb {add.replace('dev', 'reserve 80kbit burst 600 min-budget 9ms dev')}")
+             "route add fc09::bb " +
+             add.replace("dev", "reserve 80kbit burst 600 min-budget 9ms dev"))
         drawn = draw(rng, r)
         worst = {each["sid"]: each["worst"] for each in r.json("ip sr budget")[0]["reservations"]}
         ours = [sender(r, f"fc09::{n}", n, *each) for n, each in enumerate(drawn, 1)]
-        others = [sender(r, NEXT, 100, 1538, 12e6, 1538), sender(r, "fc09::aa", 101, 1538, 9e6, 1538),
+        others = [sender(r, NEXT, 100, 1538, 12e6, 1538),
+                  sender(r, "fc09::aa", 101, 1538, 9e6, 1538),
                   sender(r, "fc09::bb", 102, 600, 5e6, 600)]
         taps = [roomy(r, socket.AF_PACKET) for _ in "io"]
         taps[0].bind(("a", 3))
@@ -128,17 +131,19 @@ class Flow:
         for n, (node, sid) in enumerate(zip(path.hops, path.sids)):
             burst = (packets + 1) * wire + n * rate * budget // 8_000_000
             node.ip(f"route add {sid} encap seg6local action End.X.BL nh6 fd00:{n + 2}::2 "
-                    f"bli-type local-budget bli-value {budget} reserve {rate} burst {burst} dev east")
+                    f"bli-type local-budget bli-value {budget} reserve {rate} burst {burst} "
+                    "dev east")
         self.worst = sum(node.json("ip sr budget")[0]["reservations"][0]["worst"]
                          for node in path.hops)
         net[-1].ip(f"address add {target}/128 dev west nodad")
-        net[1].ip(f"route add {target} encap seg6 mode encap segs {','.join(path.sids)},{load.LAST} "
-                  "tag 1 dev east")
+        net[1].ip(f"route add {target} encap seg6 mode encap "
+                  f"segs {','.join(path.sids)},{load.LAST} tag 1 dev east")
         self.sink, source = roomy(net[-1]), roomy(net[0])
         self.sink.bind((target, 0))
         source.connect(self.sink.getsockname())
-        self.sender = Greedy(lambda: source.send(struct.pack("q", time.time_ns()).ljust(size, b"x")),
-                             wire, rate, packets * wire)
+        self.sender = Greedy(
+            lambda: source.send(struct.pack("q", time.time_ns()).ljust(size, b"x")),
+            wire, rate, packets * wire)
         self.bits = wire * 8
 
     def check(self, path, allowance):
@@ -188,8 +193,8 @@ def test_three_hops_flooded_by_tcp():
 def test_a_flood_that_outlasts_the_neighbour():
     path = load.Path(1)
     hop, far = path.hops[0], path.net[3]
-    hop.sysctl("ipv6.neigh.east.base_reachable_time_ms=300 ipv6.neigh.east.delay_first_probe_time=0 "
-               "ipv6.neigh.east.retrans_time_ms=5")
+    hop.sysctl("ipv6.neigh.east.base_reachable_time_ms=300 "
+               "ipv6.neigh.east.delay_first_probe_time=0 ipv6.neigh.east.retrans_time_ms=5")
     hop.ip("neigh del fd00:2::2 dev east")
     hop.run("ping -c1 -W9 fd00:2::2")
     probes = far.nft_count("input", "icmpv6 type nd-neighbor-solicit")

@@ -21,11 +21,12 @@ KERNEL_FLAGS := -std=gnu11 -nostdinc -fno-PIE -fno-strict-aliasing -fno-builtin 
 	$(shell sh $(TOP)/src/compat/probe.sh $(COMMON))
 
 MODULE := $(addprefix base/,codepoint counters registry words) $(addprefix packet/,chain hmac) \
-	$(addprefix tunnel/,icmp layout) $(addprefix headend/,build words) \
+	$(addprefix tunnel/,copies icmp layout) $(addprefix headend/,build words) \
 	$(addprefix endpoint/,actions build finish hooks process) \
 	features/detnet/bli features/detnet/sid \
-	features/ioam/data features/usid/method \
-	$(foreach f,csid detnet tpi ioam usid,$(addprefix features/$(f)/,endpoint feature head))
+	features/ioam/data features/usid/method features/protect/order \
+	$(foreach f,csid detnet tpi ioam usid protect, \
+		$(addprefix features/$(f)/,endpoint feature head))
 POLICYD := $(wildcard $(addprefix $(TOP)/tools/policyd/,decode/*.c state/*.c decide/*.c)) \
 	$(patsubst %,$(TOP)/tools/policyd/%.c,show/status \
 		$(addprefix install/,commit nexthops routes underlay))

@@ -12,6 +12,7 @@ struct net_device fuzz_dev;
 typeof(kmalloc_caches) kmalloc_caches;
 struct cpumask __cpu_possible_mask;
 unsigned int nr_cpu_ids = 1;
+unsigned int detnet_net_id;
 DEFINE_PER_CPU(unsigned long, this_cpu_off);
 
 static struct seg6ext_net sn = { .net = &fuzz_net, .refs = REFCOUNT_INIT(1) };
@@ -37,6 +38,7 @@ GIVES(0, seg6ext_vrf_of_table) GIVES(1, l3mdev_ifindex_lookup_by_table_id)
 GIVES(&fuzz_dev, dev_get_by_index_rcu) GIVES(0, seg6ext_mtu_listen)
 NOTHING(seg6ext_origin_init) GIVES(0, detnet_reserve) NOTHING(detnet_release)
 GIVES(1800000000, ktime_get) GIVES(1800000000, ktime_mono_to_any) NOTHING(__skb_get_hash_net)
+NOTHING(hrtimer_init) NOTHING(hrtimer_cancel) GIVES(1, __usecs_to_jiffies)
 GIVES(0, seg6ext_mtu_hear) GIVES(0, seg6ext_is_own_address) GIVES(1, ipv6_chk_addr)
 
 /* Its callers expect every other register to be kept. */
@@ -62,12 +64,18 @@ void __percpu *pcpu_alloc_noprof(size_t size, size_t align, bool reserved, gfp_t
 	return calloc(1, size);
 }
 
+unsigned long *bitmap_zalloc(unsigned int bits, gfp_t flags)
+{
+	return calloc(BITS_TO_LONGS(bits), sizeof(long));
+}
+
 void kfree(const void *memory)
 {
 	free((void *)memory);
 }
 
 void kvfree(const void *memory) __alias(kfree);
+void bitmap_free(const unsigned long *memory) __alias(kfree);
 void free_percpu(void __percpu *memory) __alias(kfree);
 
 struct nlattr *nla_find(const struct nlattr *head, int len, int type)
@@ -149,7 +157,7 @@ void fuzz_init(void)
 	sn.counters = counters;
 	must(!seg6ext_register(&seg6ext_core_feature) && !seg6ext_csid_init() &&
 	     !seg6ext_detnet_init() && !seg6ext_tpi_init() && !seg6ext_ioam_init() &&
-	     !seg6ext_usid_init());
+	     !seg6ext_usid_init() && !seg6ext_protect_init());
 }
 
 /* NULL if the words are refused, which they must be with a reason. */

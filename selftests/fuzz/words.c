@@ -16,7 +16,8 @@ static void policy_check(const struct seg6ext_policy *policy)
 	int i;
 
 	must(!policy->len || policy->len == policy->srh_off + ipv6_optlen(srh));
-	for (i = 0; i < policy->nstamps; i++)
+	/* Without an SRH, only the number of a copy is stamped, into the destination. */
+	for (i = 0; policy->len && i < policy->nstamps; i++)
 		must(policy->stamps[i].offset + sizeof(u32) <= policy->len);
 }
 

@@ -63,6 +63,10 @@ _ROUTES = [
      {"action": "End.XLBS", "block": "fc00:7::/32", "flavors": ["replace-csid"], "lblen": 64}),
     ("seg6local action End.B6.Encaps.Red srh segs fc00::1,fc00::2 tag 7 tunsrc fc00::9",
      {"srh": {"segs": ["fc00::1", "fc00::2"], "tag": 7, "tunsrc": "fc00::9"}}),
+    ("seg6 mode encap segs fc00:1:: replicate fc00:2::,fc00:3:: replicate fc00:4:: seq-offset 112",
+     {"replicate": [["fc00:2::", "fc00:3::"], ["fc00:4::"]], "seq-offset": 112}),
+    ("seg6local action End flavors usd,eliminate seq-offset 112 window 9 reset-time 5000 order 70",
+     {"flavors": ["usd", "eliminate"], "window": 9, "reset-time": 5000, "order": 70}),
 ]
 
 EXAMPLES = [(f"fc09:{n:x}::/96", words, keys) for n, (words, keys) in enumerate(_ROUTES, 1)]

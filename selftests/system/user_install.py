@@ -13,7 +13,7 @@ USER_SPACE_ONLY = True
 TOP = pathlib.Path(__file__).resolve().parents[2]
 KERNEL = TOP / "build/kernels/6.12"
 VERSION = (TOP / "VERSION").read_text().strip()
-FEATURES = ["detnet", "tpi", "ioam", "usid"]
+FEATURES = ["detnet", "tpi", "ioam", "usid", "protect"]
 BARE = " ".join(f"SEG6EXT_{each.upper()}=n" for each in FEATURES)
 
 

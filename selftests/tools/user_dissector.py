@@ -65,6 +65,12 @@ def test_compressed_lists():
     eq(dissect(capture, ["csid"]), [{}] * 4)
 
 
+def test_sequence_numbers():
+    last = "fc00:0:9::12:3000"
+    capture = pcap([ip6("fc00::1", srh(["fc00::1", last])), ip6(last), ip6("fc00::1")])
+    eq(dissect(capture, ["seq"], "-oseg6ext.protected:fc00:0:9::/48"), [{"seq": "291"}] * 2 + [{}])
+
+
 def test_ordinary_traffic_is_no_ioam():
     sids = [slot("fc00:0:1:300::", 5)]
     packets = ORDINARY + [ip6("fc00:0:1:300::1", signed(["fc00:0:1:300::5"]))]

@@ -136,12 +136,15 @@ static const struct nlattr *next_by_type(const struct nlattr *attrs, int after)
 	int rem;
 
 	nla_for_each_nested(nla, attrs, rem)
-		if (nla_type(nla) > after && (!next || nla_type(nla) < nla_type(next)))
+		if (nla_type(nla) > after && nla_type(nla) != SEG6EXT_ATTR_STATE &&
+		    (!next || nla_type(nla) < nla_type(next)))
 			next = nla;
 	return next;
 }
 
-/* Sorted by type, so that the order in which they were typed makes no difference. */
+/* Sorted by type, so that the order in which they were typed makes no difference.
+ * The state that a saved route brings back is no word.
+ */
 struct nlattr *seg6ext_words_save(const struct nlattr *attrs)
 {
 	const struct nlattr *nla;

@@ -36,6 +36,16 @@ void nf_queue_nf_hook_drop(struct net *net);
 #include <asm/unaligned.h>
 #endif
 
+#ifndef SEG6EXT_HAVE_HRTIMER_SETUP
+static inline void hrtimer_setup(struct hrtimer *timer,
+				 enum hrtimer_restart (*function)(struct hrtimer *timer),
+				 clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
 /* For a segment that a qdisc has cut from a GSO packet. */
 static inline void seg6ext_qdisc_cb_init(struct sk_buff *skb, unsigned int len)
 {

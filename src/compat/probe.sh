@@ -22,3 +22,4 @@ have NLA_DEFAULT net/netlink.h nla_get_u32_default
 have MULTIPATH_HASH_SEED net/ip_fib.h fib_multipath_hash_from_keys
 have INPUT_DSCP net/route.h 'dscp_t dscp, struct net_device'
 have DST_UNCACHED net/dst.h 'rt_uncached;'
+have HRTIMER_SETUP linux/hrtimer.h "void hrtimer_setup\("

@@ -8,11 +8,13 @@
 #include "base/words.h"
 #include "endpoint/sid.h"
 #include "fib/lookup.h"
+#include "tunnel/layout.h"
 
 static const struct seg6ext_word common_words[] = {
 	SEG6EXT_WORD("action", SEG6_LOCAL_ACTION, sizeof(u32)),
 	SEG6EXT_WORD("flavors", SEG6_LOCAL_FLAVORS, SEG6EXT_LEN_ANY),
 	SEG6EXT_WORD("count", SEG6_LOCAL_COUNTERS, SEG6EXT_LEN_ANY),
+	SEG6EXT_WORD("state", SEG6EXT_ATTR_STATE, SEG6EXT_LEN_ANY),
 	{}
 };
 
@@ -264,6 +266,8 @@ static int steps_init(struct seg6ext_sid *sid, struct seg6ext_cfg *cfg)
 		/* Another module's write hook may count on a note of zeros. */
 		sid->reads |= cfg->variant->read || sid->owner != THIS_MODULE;
 		sid->writes |= !!cfg->variant->write;
+		if (cfg->variant->admit && step != &sid->action->step)
+			sid->admitter = i + 1;
 		if (step != &sid->action->step &&
 		    container_of(step, struct seg6ext_flavor, step)->list)
 			sid->list_conf = sid->steps[i].conf;
@@ -312,7 +316,7 @@ static void sid_destroy(struct lwtunnel_state *lwt)
 		kfree(sid->steps[i].conf);
 	}
 	kfree(sid->words);
-	kfree(sid->binding);
+	seg6ext_policy_free(sid->binding);
 	free_percpu(sid->stats);
 	seg6ext_codepoints_release(sid->sn, sid->codepoints);
 	seg6ext_net_put(sid->sn);

@@ -3,6 +3,8 @@
 #include "base/words.h"
 #include "endpoint/sid.h"
 
+#define MAX_STATE_SIZE	64
+
 static int stats_put(struct sk_buff *skb, const struct seg6ext_sid *sid)
 {
 	u64 packets = 0, bytes = 0, errors = 0;
@@ -60,6 +62,22 @@ static int word_put(struct sk_buff *skb, const struct seg6ext_sid *sid, const st
 	return err;
 }
 
+static int state_put(struct sk_buff *skb, const struct seg6ext_sid *sid)
+{
+	const struct seg6ext_sid_step *each;
+	struct nlattr *nest = NULL;
+
+	for (each = sid->steps; each->step; each++) {
+		if (!each->step->dump)
+			continue;
+		nest = nest ?: nla_nest_start(skb, SEG6EXT_ATTR_STATE);
+		if (!nest || each->step->dump(skb, each->conf))
+			return -EMSGSIZE;
+		nla_nest_end(skb, nest);
+	}
+	return 0;
+}
+
 int seg6ext_sid_fill(struct sk_buff *skb, struct lwtunnel_state *lwt)
 {
 	const struct seg6ext_sid *sid = seg6ext_sid_of(lwt);
@@ -69,13 +87,13 @@ int seg6ext_sid_fill(struct sk_buff *skb, struct lwtunnel_state *lwt)
 	nla_for_each_nested(nla, sid->words, rem)
 		if (word_put(skb, sid, nla))
 			return -EMSGSIZE;
-	return 0;
+	return state_put(skb, sid);
 }
 
 int seg6ext_sid_size(struct lwtunnel_state *lwt)
 {
 	return nla_len(seg6ext_sid_of(lwt)->words) + 3 * nla_total_size_64bit(sizeof(u64)) +
-	       3 * nla_total_size(sizeof(u32));
+	       3 * nla_total_size(sizeof(u32)) + MAX_STATE_SIZE;
 }
 
 static bool words_within(const struct nlattr *words, const struct nlattr *others)

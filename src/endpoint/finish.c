@@ -112,6 +112,16 @@ static int upper_layer(struct seg6ext_pkt *pkt, struct seg6ext_payload *payload)
 			      ICMPV6_SR_UPPER_LAYER, payload->offset);
 }
 
+static int admit(struct seg6ext_pkt *pkt, const struct seg6ext_payload *payload)
+{
+	const struct seg6ext_sid_step *each;
+
+	if (likely(!pkt->sid->admitter))
+		return 0;
+	each = &pkt->sid->steps[pkt->sid->admitter - 1];
+	return each->step->admit(pkt, each->conf, payload->proto, payload->offset);
+}
+
 int seg6ext_finish(struct seg6ext_pkt *pkt)
 {
 	struct seg6ext_notes notes __uninitialized;
@@ -124,7 +134,7 @@ int seg6ext_finish(struct seg6ext_pkt *pkt)
 		return err;
 	seg6ext_steps_write(pkt, &notes);
 
-	if (!payload.fragment && decapsulates(pkt, payload.proto))
-		return seg6ext_decap(pkt, payload.proto, payload.offset);
-	return upper_layer(pkt, &payload);
+	if (payload.fragment || !decapsulates(pkt, payload.proto))
+		return upper_layer(pkt, &payload);
+	return admit(pkt, &payload) ?: seg6ext_decap(pkt, payload.proto, payload.offset);
 }

@@ -37,3 +37,18 @@ int seg6ext_pass_to(struct seg6ext_pkt *pkt, const struct in6_addr *addr, u32 fl
 	seg6ext_route_put(&route);
 	return found ? SEG6EXT_AGAIN : 0;
 }
+
+/* For a packet that an admit hook has taken, and that still has its SID's route.
+ * Needs RCU, and bottom halves off.
+ */
+void seg6ext_admit_later(struct sk_buff *skb, u8 proto, unsigned int offset)
+{
+	const struct seg6ext_sid *sid = seg6ext_dst_sid(skb_dst(skb));
+	struct seg6ext_pkt pkt = { .skb = skb, .sid = sid, .sn = sid->sn };
+	int ret = seg6ext_decap(&pkt, proto, offset);
+
+	if (ret < 0)
+		seg6ext_sid_fail(&pkt);
+	else if (ret == SEG6EXT_ROUTED)
+		dst_input(pkt.skb);
+}

@@ -38,6 +38,7 @@ static inline int seg6ext_list_check(struct seg6ext_pkt *pkt, const struct ipv6_
 }
 
 int seg6ext_pin_to_link(const struct seg6ext_cfg *cfg, const char *word);
+void seg6ext_admit_later(struct sk_buff *skb, u8 proto, unsigned int offset);
 int seg6ext_pass_to(struct seg6ext_pkt *pkt, const struct in6_addr *addr, u32 flavor);
 
 #endif

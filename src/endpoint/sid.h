@@ -50,13 +50,14 @@ struct seg6ext_sid {
 	const void *list_conf;
 	__be32 nh4;
 	int vrf;		/* ifindex of the table's VRF, for inner packets */
+	u8 admitter;		/* the step that has an admit hook, counted from 1; or 0 */
 
 	/* For netlink. */
-	u32 ignored;		/* flavors that mean nothing for the action */
 	u8 lblen;		/* 0 without a flavor that takes the two */
 	u8 nflen;
 	u8 codepoints;
 	u8 nsteps;
+	u32 ignored;		/* flavors that mean nothing for the action */
 	const struct seg6ext_action *action;
 	struct module *owner;
 	struct nlattr *words;

@@ -32,6 +32,8 @@ int seg6ext_tpi_init(void);
 void seg6ext_tpi_exit(void);
 int seg6ext_ioam_init(void);
 void seg6ext_ioam_exit(void);
+int seg6ext_protect_init(void);
+void seg6ext_protect_exit(void);
 int seg6ext_usid_init(void);
 void seg6ext_usid_exit(void);
 

@@ -20,6 +20,7 @@ static int head_init(struct seg6ext_head *head, struct seg6ext_cfg *cfg, unsigne
 {
 	const struct fib6_config *fib6 = fib_cfg;
 	const struct fib_config *fib4 = fib_cfg;
+	struct seg6ext_policy *policy;
 	u32 table;
 	int err;
 
@@ -39,8 +40,10 @@ static int head_init(struct seg6ext_head *head, struct seg6ext_cfg *cfg, unsigne
 		return seg6ext_refuse(cfg, "mode inline needs an IPv6 route");
 
 	table = family == AF_INET ? fib4->fc_table : fib6->fc_table;
-	head->policy->vrf = seg6ext_vrf_of_table(cfg->net, table);
-	head->policy->vrf_table = head->policy->vrf ? table : 0;
+	for (policy = head->policy; policy; policy = policy->next) {
+		policy->vrf = seg6ext_vrf_of_table(cfg->net, table);
+		policy->vrf_table = policy->vrf ? table : 0;
+	}
 	head->words = seg6ext_words_save(cfg->attrs);
 	return head->words ? 0 : -ENOMEM;
 }
@@ -50,7 +53,7 @@ static void head_destroy(struct lwtunnel_state *lwt)
 	struct seg6ext_head *head = seg6ext_head_of(lwt);
 
 	kfree(head->words);
-	kfree(head->policy);
+	seg6ext_policy_free(head->policy);
 	seg6ext_codepoints_release(head->sn, head->codepoints);
 	seg6ext_net_put(head->sn);
 }

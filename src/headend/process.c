@@ -12,6 +12,7 @@
 #include "packet/address.h"
 #include "packet/buffer.h"
 #include "packet/chain.h"
+#include "tunnel/copies.h"
 #include "tunnel/icmp.h"
 #include "tunnel/local.h"
 #include "tunnel/push.h"
@@ -20,6 +21,12 @@
 
 static int resume_forwarded(struct net *net, struct sock *sk, struct sk_buff *skb);
 static int resume_local(struct net *net, struct sock *sk, struct sk_buff *skb);
+
+static int send(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
+{
+	return tunnel->policy->next ? seg6ext_copies_send(tunnel, skb) :
+				      seg6ext_tunnel_send(tunnel, skb);
+}
 
 /* ignore_df marks a local packet that may be fragmented, or one that conntrack
  * reassembled from pieces of up to frag_max_size.
@@ -64,7 +71,7 @@ static int divide(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 		skb_mark_not_on_list(skb);
 		/* The last segment may fit, and RFC 8021 rules out a packet of one fragment. */
 		if (skb->len <= limit)
-			err = seg6ext_tunnel_send(tunnel, skb) ?: err;
+			err = send(tunnel, skb) ?: err;
 		else
 			err = fragment(tunnel, skb, limit) ?: err;
 	}
@@ -126,13 +133,14 @@ static int head_end(struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 							   ICMPV6_NOT_NEIGHBOUR));
 	}
 
-	why = seg6ext_tunnel_open(tunnel, skb);
+	why = tunnel->policy->next ? seg6ext_copies_open(tunnel, skb) :
+				     seg6ext_tunnel_open(tunnel, skb);
 	if (why)
 		return seg6ext_bounce(tunnel->sn, skb, why,
 				      seg6ext_icmp_of_route(tunnel->route.dst));
 	if (!seg6ext_fits(skb, tunnel->room))
 		return too_big(tunnel, skb);
-	return seg6ext_tunnel_send(tunnel, skb);
+	return send(tunnel, skb);
 }
 
 static int enter(const struct seg6ext_head *head, struct sock *sk, struct sk_buff *skb,

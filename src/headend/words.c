@@ -6,6 +6,7 @@
 #include "base/registry.h"
 #include "base/words.h"
 #include "headend/words.h"
+#include "tunnel/copies.h"
 
 static const struct {
 	enum seg6ext_mode mode;
@@ -147,9 +148,9 @@ static int tlvs_apply(struct seg6ext_plan *plan, const struct nlattr *nest)
 /* Within a stage, rows apply in this order. */
 const struct seg6ext_head_word seg6ext_core_head_words[] = {
 	{ SEG6EXT_WORD("segs", SEG6_IPTUNNEL_SRH, SEG6EXT_LEN_ANY),
-	  .stage = SEG6EXT_STAGE_LIST, .apply = segs_apply },
+	  .stage = SEG6EXT_STAGE_PATH, .apply = segs_apply },
 	{ SEG6EXT_WORD("segs", SEG6EXT_ATTR_MORE_SEGS, SEG6EXT_LEN_ANY),
-	  .stage = SEG6EXT_STAGE_LIST, .apply = more_segs_apply },
+	  .stage = SEG6EXT_STAGE_PATH, .apply = more_segs_apply },
 	{ SEG6EXT_WORD("service-sid", SEG6EXT_ATTR_SERVICE_SID, sizeof(struct in6_addr)),
 	  .stage = SEG6EXT_STAGE_LIST, .apply = service_sid_apply },
 	{ SEG6EXT_WORD_U32("endpoint-sid", SEG6EXT_ATTR_ENDPOINT_SID, 0,
@@ -213,9 +214,13 @@ static int plan_fill(struct seg6ext_plan *plan)
 
 	err = seg6ext_nest_check(&plan->cfg, "the route", plan->cfg.attrs) ?:
 	      words_check(&plan->cfg) ?:
+	      stage_apply(plan, SEG6EXT_STAGE_PATH) ?:
 	      stage_apply(plan, SEG6EXT_STAGE_LIST) ?:
 	      seg6ext_plan_check_sids(plan);
+	if (err)
+		return err;
 	plan->visits = plan->nsids;
+	plan->last_sid = plan->sids[plan->nsids - 1];
 	for (stage = SEG6EXT_STAGE_COMPRESS; !err && stage < SEG6EXT_STAGES; stage++)
 		err = stage_apply(plan, stage);
 	return err;
@@ -234,6 +239,9 @@ static int binding_start(struct seg6ext_plan *plan, const struct seg6ext_cfg *cf
 	plan->reduced = cfg->action->number == SEG6EXT_ACTION_END_B6_ENCAP_RED;
 	if (seg6ext_cfg_attr(&plan->cfg, SEG6_IPTUNNEL_SRH))
 		return seg6ext_refuse(cfg, "%s takes no mode", cfg->action->step.name);
+	if (seg6ext_cfg_attr(&plan->cfg, SEG6EXT_ATTR_REPLICATE))
+		return seg6ext_refuse(cfg, "%s sends one packet; replicate needs a head-end route",
+				      cfg->action->step.name);
 	return seg6ext_plan_read_srh(plan, nla_data(srh), nla_len(srh));
 }
 
@@ -244,20 +252,40 @@ static int route_start(struct seg6ext_plan *plan, const struct seg6ext_cfg *cfg)
 	return 0;
 }
 
-/* Needs the registry's lock. Even after a failure, @cfg has the code points that were taken. */
+static int policy_add(struct seg6ext_policy **policy, struct seg6ext_plan *plan)
+{
+	int err = plan_fill(plan) ?: seg6ext_policy_make(policy, plan);
+
+	if (err)
+		return err;
+	(*policy)->table = seg6ext_cfg_u32(&plan->cfg, SEG6EXT_IPTUNNEL_TABLE, 0);
+	if (!plan->copies || plan->copy)
+		return 0;
+	(*policy)->sequence = seg6ext_sequence_get(plan->cfg.sn, &plan->last_sid);
+	return (*policy)->sequence ? 0 : -ENOMEM;
+}
+
+/* Needs the registry's lock. Even after a failure, @cfg has the code points that were taken,
+ * and @policy what there is to free.
+ */
 static int policy_from(struct seg6ext_policy **policy, struct seg6ext_cfg *cfg,
 		       int (*start)(struct seg6ext_plan *plan, const struct seg6ext_cfg *cfg))
 {
 	struct seg6ext_plan *plan = kvzalloc(sizeof(*plan), GFP_KERNEL);
+	unsigned int copy;
 	int err;
 
 	if (!plan)
 		return -ENOMEM;
-	plan->cfg = *cfg;
-	err = start(plan, cfg) ?: plan_fill(plan) ?: seg6ext_policy_make(policy, plan);
-	if (!err)
-		(*policy)->table = seg6ext_cfg_u32(&plan->cfg, SEG6EXT_IPTUNNEL_TABLE, 0);
-	cfg->codepoints = plan->cfg.codepoints;
+	for (copy = 0; ; copy++, policy = &(*policy)->next) {
+		plan->cfg = *cfg;
+		plan->copy = copy;
+		err = start(plan, cfg) ?: policy_add(policy, plan);
+		cfg->codepoints = plan->cfg.codepoints;
+		if (err || copy + 1 >= plan->copies)
+			break;
+		memset(plan, 0, sizeof(*plan));
+	}
 	kvfree(plan);
 	return err;
 }

@@ -7,6 +7,7 @@
 
 /* Words take effect stage by stage, whatever order they were typed in. */
 enum seg6ext_stage {
+	SEG6EXT_STAGE_PATH,	/* the segments as they were typed */
 	SEG6EXT_STAGE_LIST,	/* which segments there are */
 	SEG6EXT_STAGE_COMPRESS,	/* how they are sent */
 	SEG6EXT_STAGE_FIELDS,	/* the other fields, and TLVs */

@@ -7,6 +7,7 @@
 #include <net/seg6_hmac.h>
 
 #include "packet/address.h"
+#include "tunnel/copies.h"
 #include "tunnel/layout.h"
 #include "tunnel/mtu.h"
 
@@ -246,4 +247,16 @@ int seg6ext_policy_make(struct seg6ext_policy **result, const struct seg6ext_pla
 	stamps_write(policy, plan, &layout);
 	*result = policy;
 	return 0;
+}
+
+void seg6ext_policy_free(struct seg6ext_policy *policy)
+{
+	struct seg6ext_policy *next;
+
+	for (; policy; policy = next) {
+		next = policy->next;
+		if (policy->sequence)
+			seg6ext_sequence_put(policy->sequence);
+		kfree(policy);
+	}
 }

@@ -23,6 +23,7 @@ struct seg6ext_stamping {
 	const struct ipv6_sr_hdr *srh;
 	int iif;	/* 0 for a local packet */
 	u8 hop_limit;	/* as it will be sent */
+	u16 number;	/* which the copies of a packet share */
 	ktime_t now;	/* CLOCK_TAI; 0 until a stamp has read it */
 };
 
@@ -48,11 +49,15 @@ struct seg6ext_stamp {
 	u8 area;
 };
 
+struct seg6ext_sequence;
+
 /* One allocation, which never changes. */
 struct seg6ext_policy {
 	struct in6_addr daddr;
 	struct in6_addr saddr;
 	const struct seg6ext_stamp *stamps;
+	struct seg6ext_policy *next;		/* for a further copy of each packet */
+	struct seg6ext_sequence *sequence;	/* in the first of several */
 	u32 table;	/* the only one in which to look @daddr up; or 0 */
 	int vrf;	/* the ifindex of the VRF that the route is in, if that is known */
 	u32 vrf_table;
@@ -81,6 +86,11 @@ struct seg6ext_plan {
 	unsigned int nsids;
 	unsigned int visits;	/* segments, before any are packed together */
 
+	/* The words are applied once for each copy of a packet. A word may ask for several. */
+	unsigned int copy;
+	unsigned int copies;
+	struct in6_addr last_sid;	/* before any packing */
+
 	/* Set by a word that compresses. */
 	bool compressed;
 	bool keep_first;	/* even in a reduced mode */
@@ -102,6 +112,12 @@ struct seg6ext_plan {
 	unsigned int nstamps;
 };
 
+/* How many of the segments may be packed. Copies need the last whole, for their number. */
+static inline unsigned int seg6ext_plan_packable(const struct seg6ext_plan *plan)
+{
+	return plan->nsids - !!plan->copies;
+}
+
 static inline unsigned int seg6ext_plan_list_start(const struct seg6ext_plan *plan)
 {
 	return sizeof(plan->list) - plan->list_len;
@@ -121,5 +137,6 @@ int seg6ext_plan_stamp(struct seg6ext_plan *plan, const struct seg6ext_stamp *st
 int seg6ext_plan_read_srh(struct seg6ext_plan *plan, const struct ipv6_sr_hdr *srh, int len);
 int seg6ext_plan_check_sids(const struct seg6ext_plan *plan);
 int seg6ext_policy_make(struct seg6ext_policy **policy, const struct seg6ext_plan *plan);
+void seg6ext_policy_free(struct seg6ext_policy *policy);
 
 #endif

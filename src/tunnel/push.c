@@ -126,7 +126,7 @@ static noinline void stamp(const struct seg6ext_tunnel *tunnel, struct sk_buff *
 	void *headers = (void *)srh - policy->srh_off;
 	struct seg6ext_stamping pkt = {
 		.sn = tunnel->sn, .skb = skb, .srh = srh, .hop_limit = tunnel->hop_limit,
-		.iif = tunnel->forwarded ? IP6CB(skb)->iif : 0,
+		.iif = tunnel->forwarded ? IP6CB(skb)->iif : 0, .number = tunnel->number,
 	};
 	const struct seg6ext_stamp *each;
 

@@ -14,6 +14,7 @@ struct seg6ext_tunnel {
 	bool forwarded;
 
 	u8 hop_limit;		/* as it will be sent */
+	u16 number;		/* of a copy */
 	struct in6_addr saddr;
 	struct seg6ext_query outer;	/* has the rest of the outer header */
 	struct seg6ext_route route;
@@ -28,6 +29,7 @@ static inline void seg6ext_tunnel_init(struct seg6ext_tunnel *tunnel,
 	tunnel->sn = sn;
 	tunnel->sk = sk;
 	tunnel->forwarded = forwarded;
+	tunnel->number = 0;
 	tunnel->route.dst = NULL;
 	tunnel->route.held = false;
 }

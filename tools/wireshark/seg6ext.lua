@@ -17,6 +17,7 @@ field(ProtoField.uint8, "bli.hops", "Number of hops")
 field(ProtoField.uint32, "mark", "Mark")
 field(ProtoField.uint8, "tlv", "TLV")
 field(ProtoField.uint32, "usid", "U-SID", base.HEX)
+field(ProtoField.uint16, "seq", "Sequence number")
 field(ProtoField.ipv6, "csid", "SID still to visit")
 field(ProtoField.uint32, "label", "Label", base.DEC, nil, 0xfffff000)
 field(ProtoField.bool, "label.psp", "PSP", 32, nil, 0x800)
@@ -57,6 +58,8 @@ prefs.next_csid = Pref.string("NEXT-CSID blocks", "", "Prefixes such as fc00::/3
 prefs.next_csid_len = Pref.uint("NEXT-CSID nflen", 16)
 prefs.replace_csid = Pref.string("REPLACE-CSID blocks", "", "Prefixes, with commas")
 prefs.replace_csid_len = Pref.uint("REPLACE-CSID nflen", 32)
+prefs.protected = Pref.string("Blocks of SIDs that eliminate", "", "Prefixes, with commas")
+prefs.seq_offset = Pref.uint("seq-offset", 100)
 
 local routing_type = Field.new("ipv6.routing.type")
 local destination = Field.new("ipv6.dst")
@@ -105,7 +108,7 @@ local function block_parse(text)
 	end
 end
 
-local blocks, next_blocks, replace_blocks
+local blocks, next_blocks, replace_blocks, protected
 
 -- A mistake matches nothing, so that it does not let everything through.
 local function blocks_parse(name)
@@ -125,7 +128,7 @@ local function blocks_parse(name)
 end
 
 function proto.init()
-	blocks = blocks_parse("blocks")
+	blocks, protected = blocks_parse("blocks"), blocks_parse("protected")
 	next_blocks, replace_blocks = blocks_parse("next_csid"), blocks_parse("replace_csid")
 end
 
@@ -166,6 +169,12 @@ local function csid_step(address, slots, left)
 		end
 	end
 	return sid, slots[left - 1], left - 1
+end
+
+local function sequence(tree, sid)
+	if prefs.seq_offset <= 112 and block_of(protected, sid:range(0, 8):uint64()) then
+		tree:add(fields.seq, sid, sid:bitfield(prefs.seq_offset, 16))
+	end
 end
 
 -- Nothing in a packet says that it has CSIDs, so the preferences name their blocks.
@@ -428,6 +437,9 @@ local function dissect_srh(root, routing, now)
 	if size == 0 and (next_blocks or replace_blocks) and destination_of(routing) then
 		csids(tree, destination_of(routing), srh:range(8, list_len), left)
 	end
+	if list_len >= 16 then
+		sequence(tree, srh:range(8, 16))
+	end
 	tlvs(tree, srh, 8 + list_len)
 end
 
@@ -441,9 +453,12 @@ function proto.dissector(_, pinfo, root)
 	end
 	local first = destination()
 
-	-- A list of one container needs no SRH.
-	if first and not routing_type() and block_of(next_blocks, first.range:range(0, 8):uint64()) then
-		csids(root:add(proto, first.range), first.range, nil, 0)
+	-- A list of one entry needs no SRH.
+	if first and not routing_type() then
+		sequence(root, first.range)
+		if block_of(next_blocks, first.range:range(0, 8):uint64()) then
+			csids(root:add(proto, first.range), first.range, nil, 0)
+		end
 	end
 	for _, routing in ipairs({ routing_type() }) do
 		if routing.value == 4 then

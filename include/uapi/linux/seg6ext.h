@@ -33,6 +33,7 @@ enum {
 	SEG6EXT_FLAVOR_IOAM		= 25,
 	SEG6EXT_FLAVOR_USID		= 26,
 	SEG6EXT_FLAVOR_REPLACE_CSID	= 27,
+	SEG6EXT_FLAVOR_ELIMINATE	= 28,
 };
 
 /* SEG6_IPTUNNEL_SRC and _TABLE of newer kernels, which the module serves on all. */
@@ -54,6 +55,7 @@ enum {
 	SEG6EXT_ATTR_TAG		= 0x1003,	/* u32 */
 	SEG6EXT_ATTR_TLVS		= 0x1004,	/* nest of SEG6EXT_TLV_* */
 	SEG6EXT_ATTR_BINDING		= 0x1005,	/* nest of a head-end's other words */
+	SEG6EXT_ATTR_STATE		= 0x1006,	/* nest of SEG6EXT_STATE_*; only read */
 
 	SEG6EXT_ATTR_BLI_TYPE		= 0x1100,	/* u32, below */
 	SEG6EXT_ATTR_BLI_VALUE		= 0x1101,	/* u32 */
@@ -93,7 +95,28 @@ enum {
 	SEG6EXT_ATTR_NEXT_SIZE		= 0x1408,	/* u32, SEG6EXT_SIZE_* */
 	SEG6EXT_ATTR_SIZES		= 0x1409,	/* u8[], the same, in travel order */
 
+	/* A nest, whose members each hold a struct in6_addr[] in travel order. */
+	SEG6EXT_ATTR_REPLICATE		= 0x1500,
+	SEG6EXT_ATTR_SEQ_OFFSET		= 0x1501,	/* u32, bits */
+	SEG6EXT_ATTR_WINDOW		= 0x1502,	/* u32, packets */
+	SEG6EXT_ATTR_RESET_TIME		= 0x1503,	/* u32, microseconds */
+	SEG6EXT_ATTR_ORDER		= 0x1504,	/* u32, microseconds */
+
 	SEG6EXT_ATTR_OTHER_MODULES	= 0x3000,	/* and up */
+};
+
+enum {
+	SEG6EXT_STATE_UNSPEC,
+	SEG6EXT_STATE_ELIMINATE,	/* struct seg6ext_eliminated */
+};
+
+struct seg6ext_eliminated {
+	__u64 passed;
+	__u64 duplicate;
+	__u64 outside;		/* the window */
+	__u64 lost;
+	__u32 held;		/* at present */
+	__u32 one_path;		/* 0 or 1 */
 };
 
 enum {
@@ -263,6 +286,7 @@ enum {
 	SEG6EXT_A_SRH_OFFSET,		/* u32, in those; absent without an SRH */
 	SEG6EXT_A_TLV,			/* from its Type on */
 	SEG6EXT_A_IOAM,			/* struct seg6ext_ioam_report */
+	SEG6EXT_A_ONE_PATH,		/* flag */
 
 	__SEG6EXT_A_MAX,
 };

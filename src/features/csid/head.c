@@ -28,7 +28,7 @@ static int next_pack(struct seg6ext_plan *plan)
 		unsigned int size = significant(&sid, block, len);
 
 		if (size && (size == len || pack_last) && used + size <= sizeof(sid) &&
-		    !memcmp(&plan->sids[slots - 1], &sid, block)) {
+		    i < seg6ext_plan_packable(plan) && !memcmp(&plan->sids[slots - 1], &sid, block)) {
 			memcpy(plan->sids[slots - 1].s6_addr + used, sid.s6_addr + block, size);
 		} else {
 			plan->sids[slots++] = sid;
@@ -47,7 +47,7 @@ static unsigned int run_length(const struct seg6ext_plan *plan, unsigned int fir
 {
 	unsigned int i;
 
-	for (i = first; i < plan->nsids; i++)
+	for (i = first; i < seg6ext_plan_packable(plan); i++)
 		if (significant(&plan->sids[i], block, len) != len ||
 		    memcmp(&plan->sids[i], &plan->sids[first], block))
 			break;

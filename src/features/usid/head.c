@@ -8,6 +8,8 @@ static unsigned int size_of(const struct seg6ext_plan *plan, unsigned int i)
 		nla_data(seg6ext_cfg_attr(&plan->cfg, SEG6EXT_ATTR_COMPRESS));
 	const struct nlattr *sizes = seg6ext_cfg_attr(&plan->cfg, SEG6EXT_ATTR_SIZES);
 
+	if (i >= seg6ext_plan_packable(plan))
+		return SEG6EXT_SIZE_128;
 	if (sizes)
 		return ((const u8 *)nla_data(sizes))[nla_len(sizes) == 1 ? 0 : i];
 	return words->method == SEG6EXT_METHOD_LABEL ? SEG6EXT_SIZE_LABEL : SEG6EXT_SIZE_32;
