@@ -19,6 +19,8 @@ DEARER, RELEASED_PLAIN = 1.05, 2726
 BYSTANDER = 1.01
 # Of plain forwarding, for a step through a compressed list.
 COMPRESSED = 1.20
+# Instructions that a reservation may add.
+RESERVED = 100
 
 
 @dataclass
@@ -134,6 +136,15 @@ def compressed_rows() -> list[Row]:
     ]
 
 
+def reservation_rows() -> list[Row]:
+    """For a link with a detnet qdisc, which is so fast that nothing waits."""
+    words = f"End.X.BL {ADJACENCY} bli-type local-budget bli-value 2000"
+    without = Row("End.X.BL through detnet", sid(words), to_sid())
+    return [without, Row("End.X.BL through detnet, reserve",
+                         sid(f"{words} reserve 10gbit burst 100000"), to_sid(), without.name,
+                         above=RESERVED)]
+
+
 def measure(rig: Rig, row: Row, costs: dict[str, float]) -> bool:
     rig.ip(*[f"route add {route} proto 99" for route in row.routes])
     cost = costs[row.name] = rig.cost(row.traffic)
@@ -147,7 +158,8 @@ def measure(rig: Rig, row: Row, costs: dict[str, float]) -> bool:
     of_stock = cost / costs[row.against]
     line += f"{of_stock:>8.3f}"
     if row.above:
-        return judge(f"{line}, more by", round(cost - costs[row.against]), row.above)
+        more = round(cost - costs[row.against])
+        return judge(f"{line}, {more} more", more, row.above)
     if row.target:
         return judge(line, of_plain, row.target)
     if row.released:
@@ -172,4 +184,5 @@ def run() -> bool:
     met = all([measure(rig, row, costs) for row in rows])
     svg.bars("cost.svg", {row.name: costs[row.name] / costs[row.against] for row in rows
                           if "loaded" not in row.name})
-    return met
+    rig.tc("qdisc add dev out root detnet rate 100gbit")
+    return all([met, *[measure(rig, row, costs) for row in reservation_rows()]])

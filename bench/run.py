@@ -7,7 +7,7 @@ import sys
 
 from rig import ksft
 
-BENCHES = ["routers", "cost", "queue_cost", "latency", "policyd", "scale"]
+BENCHES = ["routers", "cost", "queue_cost", "admission", "latency", "policyd", "scale"]
 
 
 def main() -> int:
