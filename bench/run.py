@@ -7,7 +7,8 @@ import sys
 
 from rig import ksft
 
-BENCHES = ["routers", "cost", "queue_cost", "admission", "latency", "policyd", "scale"]
+BENCHES = ["routers", "cost", "protection", "queue_cost", "admission", "latency", "policyd",
+           "scale"]
 
 
 def main() -> int:

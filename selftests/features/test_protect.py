@@ -246,7 +246,7 @@ def test_only_what_both_paths_lose_is_lost():
     rng, net = random.Random(19), Ladder("")
     lost = [set(rng.sample(range(1, 299), 90)) for _ in range(2)]
     net.cut("; ".join(f"iifname p{n} ip6 daddr fc00::/16 @nh,{8 * 112},32 "
-                         f"{{ {','.join(map(str, some))} }} drop" for n, some in enumerate(lost, 1)))
+                      f"{{ {','.join(map(str, some))} }} drop" for n, some in enumerate(lost, 1)))
     net.send(range(300))
     want = sorted(set(range(300)) - (lost[0] & lost[1]))
     eq((sorted(net.receive(len(want))), state(net.tail)["lost"]), (want, 300 - len(want)))

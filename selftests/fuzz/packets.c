@@ -173,6 +173,8 @@ static void sid_add(u32 action, u32 flavors, u32 variant)
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
+	static struct Qdisc qdisc = { .enqueue = (void *)1 };	/* only tested */
+	static struct netdev_queue queue = { .qdisc = &qdisc };
 	static struct ipstats_mib mib;
 	static u32 metrics[RTAX_MAX];
 	static struct ipv6_devconf all = { .forwarding = 1 };
@@ -186,6 +188,8 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 	route.dst._metrics = (unsigned long)metrics;
 	fuzz_net.ipv6.devconf_all = &all;
 	fuzz_dev.ip6_ptr = &idev;
+	fuzz_dev._tx = &queue;
+	fuzz_dev.real_num_tx_queues = 1;
 	route.dst.dev = &fuzz_dev;
 	route.dst.input = ends;
 
