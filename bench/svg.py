@@ -5,7 +5,7 @@ import pathlib
 from collections.abc import Iterable
 from xml.sax.saxutils import escape
 
-COLOURS = ["#0072b2", "#d55e00", "#009e73"]
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"]
 GRID = "#dddddd"
 
 
