@@ -38,6 +38,7 @@ GIVES(0, seg6ext_vrf_of_table) GIVES(1, l3mdev_ifindex_lookup_by_table_id)
 GIVES(&fuzz_dev, dev_get_by_index_rcu) GIVES(0, seg6ext_mtu_listen)
 NOTHING(seg6ext_origin_init) GIVES(0, detnet_reserve) NOTHING(detnet_release)
 GIVES(1800000000, ktime_get) GIVES(1800000000, ktime_mono_to_any) NOTHING(__skb_get_hash_net)
+NOTHING(gnet_stats_add_queue)
 NOTHING(hrtimer_init) NOTHING(hrtimer_cancel) GIVES(1, __usecs_to_jiffies)
 GIVES(0, seg6ext_mtu_hear) GIVES(0, seg6ext_is_own_address) GIVES(1, ipv6_chk_addr)
 

@@ -28,7 +28,8 @@ static int next_pack(struct seg6ext_plan *plan)
 		unsigned int size = significant(&sid, block, len);
 
 		if (size && (size == len || pack_last) && used + size <= sizeof(sid) &&
-		    i < seg6ext_plan_packable(plan) && !memcmp(&plan->sids[slots - 1], &sid, block)) {
+		    i < seg6ext_plan_packable(plan) &&
+		    !memcmp(&plan->sids[slots - 1], &sid, block)) {
 			memcpy(plan->sids[slots - 1].s6_addr + used, sid.s6_addr + block, size);
 		} else {
 			plan->sids[slots++] = sid;

@@ -185,11 +185,11 @@ int bl_read(struct seg6ext_pkt *pkt, const void *data, void *note)
 }
 
 /* Behind a tunnel, or a further SID, the way out is not known here. */
-static noinline void way_out_doubt(struct seg6ext_pkt *pkt, const struct dst_entry *dst)
+static void way_out_doubt(const struct bli_type *type, const struct sk_buff *skb,
+			  const struct dst_entry *dst)
 {
-	if (READ_ONCE(detnet_net(pkt->sn->net)->any) && !dst->lwtstate &&
-	    !seg6ext_may_be_tunnel(dst->dev))
-		seg6ext_degrade(pkt, &detnet_counters[DETNET_C_NO_QDISC]);
+	if (READ_ONCE(type->dn->any) && !dst->lwtstate && !seg6ext_may_be_tunnel(dst->dev))
+		seg6ext_count(type->sn, &detnet_counters[DETNET_C_NO_QDISC], seg6ext_segs(skb));
 }
 
 static void time_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf, u32 value, u32 hops,
@@ -198,7 +198,7 @@ static void time_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf, u32 
 	const struct dst_entry *dst = skb_dst(pkt->skb);
 
 	if (!detnet_device_in(conf->type.dn->timed, dst->dev))
-		way_out_doubt(pkt, dst);
+		way_out_doubt(&conf->type, pkt->skb, dst);
 	bli_apply(&conf->type, pkt->skb, value, hops, now);
 }
 

@@ -8,6 +8,7 @@ struct usid_conf {
 	struct usid_method method;
 	u8 size_shift;
 	u8 next_size;
+	u8 next_width;
 	bool resizes;	/* whether it has @next_size */
 };
 
@@ -22,6 +23,7 @@ static int usid_init(struct seg6ext_cfg *cfg, void *data)
 
 	conf->resizes = seg6ext_cfg_attr(cfg, SEG6EXT_ATTR_NEXT_SIZE);
 	conf->next_size = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_NEXT_SIZE, SEG6EXT_SIZE_32);
+	conf->next_width = usid_width(conf->next_size);
 	if (conf->resizes && cfg->action->decap)
 		return seg6ext_refuse(cfg, "%s has no next entry for next-size",
 				      cfg->action->step.name);
@@ -106,8 +108,7 @@ static int labels_next(struct seg6ext_pkt *pkt, const struct ipv6_sr_hdr *srh, u
 }
 
 /* Segments Left in another unit, past the filling; 0 if the list cannot be counted in that. */
-static noinline unsigned int left_in(const struct seg6ext_pkt *pkt, unsigned int left,
-				     unsigned int width)
+static unsigned int left_in(const struct seg6ext_pkt *pkt, unsigned int left, unsigned int width)
 {
 	unsigned int list_len = (seg6ext_srh(pkt)->first_segment + 1) * pkt->entry_size;
 
@@ -132,7 +133,7 @@ static int usid_next(struct seg6ext_pkt *pkt, const void *data, struct in6_addr 
 		left -= usid_has_key(own_entry(srh));
 	if (conf->resizes) {
 		size = conf->next_size;
-		left = left_in(pkt, left, usid_width(size));
+		left = left_in(pkt, left, conf->next_width);
 		if (!left)
 			return seg6ext_list_malformed(pkt);
 	}
@@ -160,8 +161,7 @@ static void resize(struct seg6ext_pkt *pkt, const void *data, const void *note)
 
 	if (pkt->final)
 		return;
-	srh->first_segment = (srh->first_segment + 1) * pkt->entry_size /
-			     usid_width(conf->next_size) - 1;
+	srh->first_segment = (srh->first_segment + 1) * pkt->entry_size / conf->next_width - 1;
 	srh->flags = (srh->flags & ~(3 << conf->size_shift)) | conf->next_size << conf->size_shift;
 }
 
