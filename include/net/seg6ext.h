@@ -242,13 +242,14 @@ static inline struct sr6_tlv *seg6ext_tlv_next(struct seg6ext_pkt *pkt,
 	while (walk->next < walk->end) {
 		struct sr6_tlv *tlv = (struct sr6_tlv *)walk->next++;
 
-		if (!tlv->type)	/* Pad1 */
+		if (unlikely(!tlv->type))	/* Pad1 */
 			continue;
-		if (unlikely(walk->next == walk->end || tlv->len >= walk->end - walk->next)) {
+		/* Without a Length, the TLV ends one byte too late. */
+		walk->next += 1 + (likely(walk->next < walk->end) ? tlv->len : 0);
+		if (unlikely(walk->next > walk->end)) {
 			walk->err = seg6ext_tlv_malformed(pkt, tlv);
 			break;
 		}
-		walk->next += 1 + tlv->len;
 		if (tlv->type != SR6_TLV_PADDING) {
 			walk->count++;
 			return tlv;

@@ -96,8 +96,11 @@ int netlink_has_listeners(struct sock *sk, unsigned int group)
 	return 1;
 }
 
-void seg6ext_route_of_key(struct seg6ext_route *to, struct seg6ext_net *sn, struct sk_buff *skb,
-			  const struct seg6ext_query *query)
+/* It never has a table. */
+DEFINE_PER_CPU(struct seg6ext_cache, seg6ext_cache);
+
+void seg6ext_route_ask(struct seg6ext_route *to, struct seg6ext_net *sn, struct sk_buff *skb,
+		       const struct seg6ext_query *query)
 {
 	route.dst.error = switches & 4 ? -ENETUNREACH : 0;
 	*to = (struct seg6ext_route) { &route.dst };

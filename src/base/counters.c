@@ -96,7 +96,7 @@ struct seg6ext_counter seg6ext_core_counters[SEG6EXT_C_COUNT + 1] __read_mostly 
 };
 
 /* A GSO packet repeats its headers, up to the payload, in each segment. */
-unsigned int seg6ext_gso_segs(const struct sk_buff *skb, unsigned int *bytes)
+struct seg6ext_size seg6ext_gso_size(const struct sk_buff *skb)
 {
 	const struct skb_shared_info *shinfo = skb_shinfo(skb);
 	unsigned int segs = max_t(u16, shinfo->gso_segs, 1);
@@ -114,8 +114,7 @@ unsigned int seg6ext_gso_segs(const struct sk_buff *skb, unsigned int *bytes)
 	/* Packets from a guest do not state their number of segments. */
 	if (!shinfo->gso_segs && skb->len > headers)
 		segs = DIV_ROUND_UP(skb->len - headers, shinfo->gso_size);
-	*bytes = skb->len + (segs - 1) * headers;
-	return segs;
+	return (struct seg6ext_size) { segs, skb->len + (segs - 1) * headers };
 }
 
 /* For a drop that the kernel goes on to make, and to count in its own way. */

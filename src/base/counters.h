@@ -43,14 +43,23 @@ extern struct seg6ext_counter seg6ext_core_counters[];
 #define SEG6EXT_SHOWN_AS(_reason, _mib) \
 	.reason = SKB_DROP_REASON_##_reason, .mib = IPSTATS_MIB_##_mib
 
-unsigned int seg6ext_gso_segs(const struct sk_buff *skb, unsigned int *bytes);
+/* What a packet is on the wire. */
+struct seg6ext_size {
+	unsigned int packets;
+	unsigned int bytes;
+};
 
-/* How many packets this is on the wire. */
+struct seg6ext_size seg6ext_gso_size(const struct sk_buff *skb);
+
+static inline struct seg6ext_size seg6ext_size(const struct sk_buff *skb)
+{
+	return unlikely(skb_is_gso(skb)) ? seg6ext_gso_size(skb) :
+					   (struct seg6ext_size) { 1, skb->len };
+}
+
 static inline unsigned int seg6ext_segs(const struct sk_buff *skb)
 {
-	unsigned int bytes;
-
-	return skb_is_gso(skb) ? seg6ext_gso_segs(skb, &bytes) : 1;
+	return seg6ext_size(skb).packets;
 }
 
 /* The only way in which the core frees a packet that it does not pass on. */

@@ -123,12 +123,14 @@ static int end(struct seg6ext_pkt *pkt)
 	if (err)
 		return err;
 	list = sid->list ? sid->list->open(pkt, sid->list_conf) : SEG6EXT_LIST_PLAIN;
+	if (list == SEG6EXT_LIST_PLAIN && !pkt->segments_left)
+		list = SEG6EXT_LIST_SPENT;
 	err = seg6ext_hmac_enforce(pkt);
-	if (err || list < 0)
-		return err ?: list;
+	if (err)
+		return err;
 
-	if (list == SEG6EXT_LIST_PLAIN ? !pkt->segments_left : list == SEG6EXT_LIST_SPENT)
-		return seg6ext_finish(pkt);
+	if (unlikely(list < 0 || list == SEG6EXT_LIST_SPENT))
+		return list < 0 ? list : seg6ext_finish(pkt);
 	if (((struct ipv6hdr *)pkt->skb->data)->hop_limit <= 1)
 		return seg6ext_reject(pkt, SEG6EXT_WHY(HOP_LIMIT), ICMPV6_TIME_EXCEED,
 				      ICMPV6_EXC_HOPLIMIT, 0);
@@ -142,26 +144,16 @@ static int end(struct seg6ext_pkt *pkt)
 	return err ?: seg6ext_steps_read(pkt, &notes) ?: forward(pkt, &next, &notes);
 }
 
-/* Packets above, and bytes below. */
-static noinline u64 size_of(const struct sk_buff *skb)
-{
-	unsigned int bytes = skb->len;
-	u64 packets = skb_is_gso(skb) ? seg6ext_gso_segs(skb, &bytes) : 1;
-
-	return packets << 32 | bytes;
-}
-
-static void account(const struct seg6ext_sid *sid, unsigned int packets, unsigned int bytes,
-		    bool failed)
+static void account(const struct seg6ext_sid *sid, struct seg6ext_size size, bool failed)
 {
 	struct seg6ext_sid_stats *stats = this_cpu_ptr(sid->stats);
 
 	u64_stats_update_begin(&stats->syncp);
 	if (failed) {
-		u64_stats_add(&stats->errors, packets);
+		u64_stats_add(&stats->errors, size.packets);
 	} else {
-		u64_stats_add(&stats->packets, packets);
-		u64_stats_add(&stats->bytes, bytes);
+		u64_stats_add(&stats->packets, size.packets);
+		u64_stats_add(&stats->bytes, size.bytes);
 	}
 	u64_stats_update_end(&stats->syncp);
 }
@@ -208,13 +200,15 @@ static void pkt_init(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, str
 /* RCU keeps the SID alive after the packet has let go of its route. */
 static int visit(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, struct sk_buff *skb)
 {
-	u64 size = sid->stats ? size_of(skb) : 0;
+	struct seg6ext_size size = {};
 	int ret;
 
+	if (unlikely(sid->stats))
+		size = seg6ext_size(skb);
 	pkt_init(pkt, sid, skb);
 	ret = end(pkt);
-	if (size)
-		account(sid, upper_32_bits(size), lower_32_bits(size), ret < 0);
+	if (size.packets)
+		account(sid, size, ret < 0);
 	return ret < 0 ? seg6ext_sid_fail(pkt) : ret;
 }
 

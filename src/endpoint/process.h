@@ -21,38 +21,34 @@ struct seg6ext_notes {
 	struct seg6ext_note of[SEG6EXT_MAX_STEPS];
 };
 
-/* For a SID that has at least one. */
-#define seg6ext_for_each_step(each, note, pkt, notes)				\
-	for (each = (pkt)->sid->steps, note = (notes)->of; each;		\
-	     each = each[1].step ? each + 1 : NULL, note++)
-
 static inline int seg6ext_steps_read(struct seg6ext_pkt *pkt, struct seg6ext_notes *notes)
 {
-	const struct seg6ext_sid_step *each;
-	struct seg6ext_note *note;
+	const struct seg6ext_sid_step *each = pkt->sid->steps;
+	struct seg6ext_note *note = notes->of;
 	int ret;
 
 	if (!pkt->sid->reads)
 		return 0;
-	seg6ext_for_each_step(each, note, pkt, notes) {
+	do {
 		*note = (struct seg6ext_note) {};
 		ret = each->step->read ? each->step->read(pkt, each->conf, note) : 0;
-		if (ret)
-			return ret;
-	}
-	return 0;
+		note++;
+	} while (!ret && (++each)->step);
+	return ret;
 }
 
 static inline void seg6ext_steps_write(struct seg6ext_pkt *pkt, const struct seg6ext_notes *notes)
 {
-	const struct seg6ext_sid_step *each;
-	const struct seg6ext_note *note;
+	const struct seg6ext_sid_step *each = pkt->sid->steps;
+	const struct seg6ext_note *note = notes->of;
 
 	if (!pkt->sid->writes)
 		return;
-	seg6ext_for_each_step(each, note, pkt, notes)
+	do {
 		if (each->step->write)
 			each->step->write(pkt, each->conf, note);
+		note++;
+	} while ((++each)->step);
 }
 
 /* Where the SID sends an IPv6 packet whose first header will be @proto: to its neighbour,

@@ -7,7 +7,6 @@
  */
 #include <net/nexthop.h>
 
-#include "fib/cache.h"
 #include "fib/lookup.h"
 #include "fib/multipath.h"
 #include "fib/route.h"
@@ -73,8 +72,8 @@ static void lookup_hashed(struct seg6ext_lookup *lookup, struct sk_buff *skb,
 	__this_cpu_write(paths_expected, paths);
 }
 
-static noinline void ask(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-			 const struct seg6ext_query *query)
+void seg6ext_route_ask(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
+		       const struct seg6ext_query *query)
 {
 	struct seg6ext_lookup lookup = { .net = sn->net, .skb = skb };
 	u32 rules, generation = seg6ext_fib_generation(sn->net);
@@ -97,50 +96,12 @@ static noinline void ask(struct seg6ext_route *route, struct seg6ext_net *sn, st
 		remember(&lookup, skb, query, generation);
 }
 
-/* The route of this CPU for that path, unless the kernel has yet to make it. */
-static struct dst_entry *path_dst(const struct net *net, const struct fib6_nh *nh)
+struct dst_entry *seg6ext_route_choose(struct net *net, struct fib6_info *f6i, struct sk_buff *skb,
+				       const struct seg6ext_query *query)
 {
-	struct rt6_info *rt = this_cpu_read(*nh->rt6i_pcpu);
+	const struct fib6_nh *nh = seg6ext_path_choose(net, f6i, skb, query);
 
-	if (!rt || rt->dst.lwtstate || (rt->sernum && rt->sernum != rt_genid_ipv6(net)))
-		return NULL;
-	return &rt->dst;
-}
-
-static void answer(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-		   const struct seg6ext_query *query, struct dst_entry *dst)
-{
-	route->dst = dst;
-	route->held = false;
-	if (!dst)
-		ask(route, sn, skb, query);
-}
-
-static noinline void choose(struct seg6ext_route *route, struct seg6ext_net *sn,
-			    struct sk_buff *skb, const struct seg6ext_query *query,
-			    struct fib6_info *f6i)
-{
-	const struct fib6_nh *nh = seg6ext_path_choose(sn->net, f6i, skb, query);
-
-	answer(route, sn, skb, query, nh ? path_dst(sn->net, nh) : NULL);
-}
-
-void seg6ext_route_of_key(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-			  const struct seg6ext_query *query)
-{
-	const struct seg6ext_entry *entry = seg6ext_cache_find(sn->net, &query->key);
-	struct fib6_info *f6i = entry ? entry->f6i : NULL;
-	struct dst_entry *dst = NULL;
-
-	/* The paths of a deleted route are not held. */
-	if (f6i && rcu_access_pointer(f6i->fib6_node)) {
-		if (f6i->nh || f6i->fib6_nsiblings)
-			return choose(route, sn, skb, query, f6i);
-		dst = path_dst(sn->net, f6i->fib6_nh);
-	} else if (entry && entry->neighbour && READ_ONCE(entry->neighbour->obsolete) <= 0) {
-		dst = entry->neighbour;
-	}
-	answer(route, sn, skb, query, dst);
+	return nh ? seg6ext_path_dst(net, nh) : NULL;
 }
 
 static noinline bool source_ask(struct in6_addr *source, struct net_device *dev,

@@ -5,19 +5,55 @@
 
 #include "base/counters.h"
 #include "base/lwt.h"
+#include "fib/cache.h"
 #include "fib/rules.h"
 
-void seg6ext_route_of_key(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
-			  const struct seg6ext_query *query);
+void seg6ext_route_ask(struct seg6ext_route *route, struct seg6ext_net *sn, struct sk_buff *skb,
+		       const struct seg6ext_query *query);
+struct dst_entry *seg6ext_route_choose(struct net *net, struct fib6_info *f6i, struct sk_buff *skb,
+				       const struct seg6ext_query *query);
 bool seg6ext_source_find(struct in6_addr *source, struct net_device *dev,
 			 const struct in6_addr *daddr);
+
+/* The route of this CPU for that path, unless the kernel has yet to make it. */
+static inline struct dst_entry *seg6ext_path_dst(const struct net *net, const struct fib6_nh *nh)
+{
+	struct rt6_info *rt = this_cpu_read(*nh->rt6i_pcpu);
+
+	if (!rt || rt->dst.lwtstate || (rt->sernum && rt->sernum != rt_genid_ipv6(net)))
+		return NULL;
+	return &rt->dst;
+}
+
+static inline struct dst_entry *seg6ext_route_cached(struct net *net, struct sk_buff *skb,
+						     const struct seg6ext_query *query)
+{
+	const struct seg6ext_entry *entry = seg6ext_cache_find(net, &query->key);
+	struct fib6_info *f6i;
+
+	if (!entry)
+		return NULL;
+	f6i = entry->f6i;
+	if (!f6i)
+		return entry->neighbour && READ_ONCE(entry->neighbour->obsolete) <= 0 ?
+		       entry->neighbour : NULL;
+	/* The paths of a deleted route are not held. */
+	if (!rcu_access_pointer(f6i->fib6_node))
+		return NULL;
+	if (f6i->nh || f6i->fib6_nsiblings)
+		return seg6ext_route_choose(net, f6i, skb, query);
+	return seg6ext_path_dst(net, f6i->fib6_nh);
+}
 
 /* Always gives a dst, which may be an error, and which the caller must put. */
 static inline void seg6ext_route_find(struct seg6ext_route *route, struct seg6ext_net *sn,
 				      struct sk_buff *skb, struct seg6ext_query *query)
 {
 	seg6ext_key_complete(query, sn, skb);
-	seg6ext_route_of_key(route, sn, skb, query);
+	route->dst = seg6ext_route_cached(sn->net, skb, query);
+	route->held = false;
+	if (unlikely(!route->dst))
+		seg6ext_route_ask(route, sn, skb, query);
 }
 
 static inline void seg6ext_route_put(const struct seg6ext_route *route)

@@ -42,7 +42,8 @@ static int head_init(struct seg6ext_head *head, struct seg6ext_cfg *cfg, unsigne
 	table = family == AF_INET ? fib4->fc_table : fib6->fc_table;
 	for (policy = head->policy; policy; policy = policy->next) {
 		policy->vrf = seg6ext_vrf_of_table(cfg->net, table);
-		policy->vrf_table = policy->vrf ? table : 0;
+		if (policy->vrf && !policy->table)
+			policy->table = table;
 	}
 	head->words = seg6ext_words_save(cfg->attrs);
 	return head->words ? 0 : -ENOMEM;

@@ -143,7 +143,7 @@ static int head_end(struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 	return send(tunnel, skb);
 }
 
-static int enter(const struct seg6ext_head *head, struct sock *sk, struct sk_buff *skb,
+static int enter(struct sk_buff *skb, const struct seg6ext_head *head, struct sock *sk,
 		 bool forwarded)
 {
 	struct seg6ext_tunnel tunnel __uninitialized;
@@ -170,7 +170,7 @@ static int resume(struct net *net, struct sock *sk, struct sk_buff *skb, bool fo
 	/* For a local packet, older point releases of lwtunnel_output() have not done this. */
 	local_bh_disable();
 	if (lwt)
-		err = enter(seg6ext_head_of(lwt), sk, skb, forwarded);
+		err = enter(skb, seg6ext_head_of(lwt), sk, forwarded);
 	else
 		err = seg6ext_discard(seg6ext_net(net), skb, SEG6EXT_WHY(NO_ROUTE));
 	local_bh_enable();
@@ -198,7 +198,7 @@ int seg6ext_head_input(struct sk_buff *skb, const struct seg6ext_head *head)
 {
 	if (seg6ext_nf_hooks())
 		return hooked(head->sn->net, NULL, skb, resume_forwarded);
-	return enter(head, NULL, skb, true);
+	return enter(skb, head, NULL, true);
 }
 
 int seg6ext_head_output(struct sock *sk, struct sk_buff *skb, const struct seg6ext_head *head)

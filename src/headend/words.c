@@ -5,6 +5,7 @@
 
 #include "base/registry.h"
 #include "base/words.h"
+#include "fib/query.h"
 #include "headend/words.h"
 #include "tunnel/copies.h"
 
@@ -259,6 +260,7 @@ static int policy_add(struct seg6ext_policy **policy, struct seg6ext_plan *plan)
 	if (err)
 		return err;
 	(*policy)->table = seg6ext_cfg_u32(&plan->cfg, SEG6EXT_IPTUNNEL_TABLE, 0);
+	(*policy)->question = (*policy)->table ? SEG6EXT_ASK_UNDERLAY_IN : SEG6EXT_ASK_UNDERLAY;
 	if (!plan->copies || plan->copy)
 		return 0;
 	(*policy)->sequence = seg6ext_sequence_get(plan->cfg.sn, &plan->last_sid);

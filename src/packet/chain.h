@@ -89,7 +89,7 @@ static inline u8 seg6ext_first_header_after(const struct seg6ext_pkt *pkt)
 {
 	if (seg6ext_pops(pkt) && pkt->srh_off == sizeof(struct ipv6hdr))
 		return seg6ext_srh(pkt)->nexthdr;
-	return ipv6_hdr(pkt->skb)->nexthdr;
+	return ((struct ipv6hdr *)pkt->skb->data)->nexthdr;
 }
 
 #endif

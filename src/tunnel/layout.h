@@ -58,15 +58,15 @@ struct seg6ext_policy {
 	const struct seg6ext_stamp *stamps;
 	struct seg6ext_policy *next;		/* for a further copy of each packet */
 	struct seg6ext_sequence *sequence;	/* in the first of several */
-	u32 table;	/* the only one in which to look @daddr up; or 0 */
+	u32 table;	/* in which to look @daddr up: that of "lookup", or the VRF's; or 0 */
 	int vrf;	/* the ifindex of the VRF that the route is in, if that is known */
-	u32 vrf_table;
 	u16 nstamps;
 	u16 len;	/* of @headers; 0 if a reduced mode needs no SRH */
 	u16 srh_off;	/* in @headers; not 0 if Destination Options come first */
 	u16 overhead;
 	u8 first_header;	/* of @headers, or 0 */
 	u8 mode;
+	u8 question;	/* for the FIB */
 	bool has_saddr;
 	bool hmac;
 	u8 headers[] __aligned(8);

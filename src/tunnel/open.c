@@ -45,9 +45,9 @@ static void underlay_find(struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 
 	query->key.daddr = policy->daddr;
 	query->key.dev = skb->dev;
-	query->key.table = policy->table ?: policy->vrf_table;
+	query->key.table = policy->table;
 	query->key.oif = skb_dst(skb)->dev->ifindex;
-	query->key.question = policy->table ? SEG6EXT_ASK_UNDERLAY_IN : SEG6EXT_ASK_UNDERLAY;
+	query->key.question = policy->question;
 	query->saddr = &tunnel->saddr;
 	query->flowinfo = flowinfo_choose(tunnel, skb);
 	query->proto = policy->first_header ?: seg6ext_inner_proto(policy, skb);
@@ -85,7 +85,7 @@ static unsigned int room_find(const struct seg6ext_tunnel *tunnel, const struct 
 
 	if (tunnel->policy->mode == SEG6EXT_MODE_L2)
 		room -= skb->data - skb_mac_header(skb);
-	if (own)
+	if (unlikely(own))
 		room = min(room, own);
 	return seg6ext_mtu_learnt(tunnel->sn, &tunnel->saddr, skb, max(room, 0));
 }

@@ -97,7 +97,7 @@ static u32 until_cycle_ends(const struct bli_type *type, u64 time, u32 value)
 }
 
 /* Holds a budget to what the reservation has been admitted with. */
-static s64 budget_reserved(const struct bli_type *type, const struct sk_buff *skb, s64 budget)
+s64 bli_budget_reserved(const struct bli_type *type, const struct sk_buff *skb, s64 budget)
 {
 	if (budget >= type->least)
 		return min_t(s64, budget, DETNET_HORIZON);
@@ -105,61 +105,50 @@ static s64 budget_reserved(const struct bli_type *type, const struct sk_buff *sk
 	return type->least;
 }
 
-/* The deadline is @left microseconds from @now. Returns whether the packet has got it. */
-static bool mark(const struct bli_type *type, struct sk_buff *skb, u64 now, s64 left)
+static bool mark_held(const struct bli_type *type, struct sk_buff *skb, u64 now, u32 left,
+		      u32 window)
 {
-	if (left > DETNET_HORIZON) {
-		bli_best_effort(type, skb, DETNET_C_BEYOND_HORIZON);
+	if (!bli_mark(type, skb, now, left))
 		return false;
-	}
-	/* A few qdiscs, such as skbprio, would find a meaning in the mark. */
-	if (!READ_ONCE(type->dn->any)) {
-		bli_best_effort(type, skb, DETNET_C_NO_QDISC);
-		return false;
-	}
-	detnet_mark(skb, now + left * NSEC_PER_USEC, type->flags);
+	detnet_hold(skb, window);
 	return true;
 }
 
-static void by_budget(const struct bli_type *type, struct sk_buff *skb, u64 now, s64 budget)
-{
-	mark(type, skb, now, type->least ? budget_reserved(type, skb, budget) : budget);
-}
-
-static noinline void by_window(const struct bli_type *type, struct sk_buff *skb, u64 now,
+static noinline bool by_window(const struct bli_type *type, struct sk_buff *skb, u64 now,
 			       u32 window)
 {
 	if (type->least)
-		window = budget_reserved(type, skb, window);
-	if (mark(type, skb, now, type->hop_delay) && window < type->hop_delay)
-		detnet_hold(skb, window);
+		window = bli_budget_reserved(type, skb, window);
+	if (window >= type->hop_delay)
+		return bli_mark(type, skb, now, type->hop_delay);
+	return mark_held(type, skb, now, type->hop_delay, window);
 }
 
-static noinline void by_clock(const struct bli_type *type, struct sk_buff *skb, u64 now, u32 value,
+static noinline bool by_clock(const struct bli_type *type, struct sk_buff *skb, u64 now, u32 value,
 			      s32 hops)
 {
 	u64 time = clock_time(&now);
 
-	if (type->type != SEG6EXT_BLI_TIME_RESOURCE)
-		by_budget(type, skb, now,
-			  max((s32)(value - (u32)time) / hops, -DETNET_MAX_LATENESS));
-	else if (mark(type, skb, now, until_cycle_ends(type, time, value)))
-		detnet_hold(skb, type->cycle_time - 1);
+	if (type->type == SEG6EXT_BLI_TIME_RESOURCE)
+		return mark_held(type, skb, now, until_cycle_ends(type, time, value),
+				 type->cycle_time - 1);
+	return bli_by_budget(type, skb, now,
+			     max((s32)(value - (u32)time) / hops, -DETNET_MAX_LATENESS));
 }
 
-/* @hops is what an e2e type divides by. @now is CLOCK_MONOTONIC, for any type but priority. */
-void bli_apply(const struct bli_type *type, struct sk_buff *skb, u32 value, u32 hops, u64 now)
+bool bli_apply_other(const struct bli_type *type, struct sk_buff *skb, u32 value, u32 hops, u64 now)
 {
-	if (type->type == SEG6EXT_BLI_LOCAL_BUDGET)
-		by_budget(type, skb, now, value);
-	else if (type->type == SEG6EXT_BLI_PRIORITY && !detnet_looks_marked(value))
-		skb->priority = value;
-	else if (type->type == SEG6EXT_BLI_PRIORITY)
-		bli_best_effort(type, skb, DETNET_C_RESERVED_PRIORITY);
-	else if (type->type == SEG6EXT_BLI_E2E_BUDGET)
-		by_budget(type, skb, now, value / hops);
-	else if (types[type->type].traits & HOP_DELAY)
-		by_window(type, skb, now, value / hops);
-	else
-		by_clock(type, skb, now, value, hops);
+	if (type->type == SEG6EXT_BLI_PRIORITY) {
+		if (detnet_looks_marked(value))
+			bli_best_effort(type, skb, DETNET_C_RESERVED_PRIORITY);
+		else
+			skb->priority = value;
+		return false;
+	}
+	hops = hops ?: 1;
+	if (type->type == SEG6EXT_BLI_E2E_BUDGET)
+		return bli_by_budget(type, skb, now, value / hops);
+	if (types[type->type].traits & HOP_DELAY)
+		return by_window(type, skb, now, value / hops);
+	return by_clock(type, skb, now, value, hops);
 }

@@ -33,6 +33,43 @@ int bli_type_init(struct bli_type *type, const struct seg6ext_cfg *cfg);
 const char *bli_type_name(const struct bli_type *type);
 int bli_fixed_check(const struct bli_type *type, const struct seg6ext_cfg *cfg, u32 value);
 void bli_best_effort(const struct bli_type *type, struct sk_buff *skb, unsigned int counter);
-void bli_apply(const struct bli_type *type, struct sk_buff *skb, u32 value, u32 hops, u64 now);
+s64 bli_budget_reserved(const struct bli_type *type, const struct sk_buff *skb, s64 budget);
+bool bli_apply_other(const struct bli_type *type, struct sk_buff *skb, u32 value, u32 hops,
+		     u64 now);
+
+/* The deadline is @left microseconds from @now. Returns whether the packet has got it. */
+static inline bool bli_mark(const struct bli_type *type, struct sk_buff *skb, u64 now, s64 left)
+{
+	if (left > DETNET_HORIZON) {
+		bli_best_effort(type, skb, DETNET_C_BEYOND_HORIZON);
+		return false;
+	}
+	/* A few qdiscs, such as skbprio, would find a meaning in the mark. */
+	if (!READ_ONCE(type->dn->any)) {
+		bli_best_effort(type, skb, DETNET_C_NO_QDISC);
+		return false;
+	}
+	detnet_mark(skb, now + left * NSEC_PER_USEC, type->flags);
+	return true;
+}
+
+static inline bool bli_by_budget(const struct bli_type *type, struct sk_buff *skb, u64 now,
+				 s64 budget)
+{
+	if (type->least)
+		budget = bli_budget_reserved(type, skb, budget);
+	return bli_mark(type, skb, now, budget);
+}
+
+/* An e2e type divides by @hops, unless that is 0. All but priority need @now, CLOCK_MONOTONIC.
+ * Returns whether the packet has got a time.
+ */
+static inline bool bli_apply(const struct bli_type *type, struct sk_buff *skb, u32 value, u32 hops,
+			     u64 now)
+{
+	if (type->type == SEG6EXT_BLI_LOCAL_BUDGET)
+		return bli_by_budget(type, skb, now, value);
+	return bli_apply_other(type, skb, value, hops, now);
+}
 
 #endif

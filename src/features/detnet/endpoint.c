@@ -103,15 +103,19 @@ static noinline int tlvs_read(struct seg6ext_pkt *pkt, const struct bl_conf *con
 	return walk.err || note->outcome || !pkt->doh_off ? walk.err : option_read(pkt, conf, note);
 }
 
-static int value_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf, struct bli_note *note)
+static int carried_read(struct seg6ext_pkt *pkt, const void *conf, void *note)
 {
-	if (conf->fixed || conf->arg_mask) {
-		found(note, conf->value | (ntohl(pkt->daddr.s6_addr32[3]) & conf->arg_mask));
+	if (!leaves(pkt))
 		return 0;
-	}
 	if (pkt->tlvs_off != pkt->srh_end && !seg6ext_none_selected(pkt))
 		return tlvs_read(pkt, conf, note);
 	return pkt->doh_off ? option_read(pkt, conf, note) : 0;
+}
+
+/* From the route, or from the argument of the destination. */
+static u32 given_value(const struct seg6ext_pkt *pkt, const struct bl_conf *conf)
+{
+	return conf->value | (ntohl(pkt->daddr.s6_addr32[3]) & conf->arg_mask);
 }
 
 /* From the first Shared BLI TLV, whichever carrier the value has come from; or 0. */
@@ -144,27 +148,32 @@ static noinline void hops_read(struct seg6ext_pkt *pkt, const struct bl_conf *co
 /* The packet counts as it will leave. */
 static int police(struct seg6ext_pkt *pkt, const struct bl_conf *conf, struct bli_note *note)
 {
-	unsigned int len = pkt->skb->len, packets = 1, gone = 0;
+	struct seg6ext_size size = seg6ext_size(pkt->skb);
+	unsigned int gone = 0;
 
-	if (skb_is_gso(pkt->skb))
-		packets = seg6ext_gso_segs(pkt->skb, &len);
 	if (pkt->final)
 		gone = pkt->srh_end;
 	else if (seg6ext_pops(pkt))
 		gone = pkt->srh_end - pkt->srh_off;
 	note->now = arrival(pkt);
-	if (detnet_bucket_take(conf->reservation, note->now, len - min(len, packets * gone),
-			       packets))
+	size.bytes -= min(size.bytes, size.packets * gone);
+	if (detnet_bucket_take(conf->reservation, note->now, size.bytes, size.packets))
 		return 0;
 	note->outcome = DEMOTED;
 	return conf->demotes ? 0 : seg6ext_drop(pkt, &detnet_counters[DETNET_C_EXCEEDED]);
 }
 
-static noinline int involved_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
-				  struct bli_note *note)
+int bl_read(struct seg6ext_pkt *pkt, const void *data, void *scratch)
 {
-	int err = value_read(pkt, conf, note);
+	const struct bl_conf *conf = data;
+	struct bli_note *note = scratch;
+	int err = 0;
 
+	BUILD_BUG_ON(sizeof(*note) > SEG6EXT_NOTE_SIZE);
+	if (!conf->fixed && !conf->arg_mask)
+		err = carried_read(pkt, conf, note);
+	else if (leaves(pkt))
+		found(note, given_value(pkt, conf));
 	if (err || note->outcome != FOUND)
 		return err;
 	if (bli_divides(&conf->type))
@@ -174,42 +183,31 @@ static noinline int involved_read(struct seg6ext_pkt *pkt, const struct bl_conf 
 	return conf->reservation && note->outcome == FOUND ? police(pkt, conf, note) : 0;
 }
 
-int bl_read(struct seg6ext_pkt *pkt, const void *data, void *note)
+/* Behind a tunnel, or a further SID, the way out is not known here. */
+static __always_inline bool lacks_qdisc(const struct detnet_net *dn, const struct dst_entry *dst)
 {
-	const struct bl_conf *conf = data;
+	const struct net_device *dev = dst->dev;
 
-	BUILD_BUG_ON(sizeof(struct bli_note) > SEG6EXT_NOTE_SIZE);
-	if (!leaves(pkt))
-		return 0;
-	return conf->involved ? involved_read(pkt, conf, note) : value_read(pkt, conf, note);
+	return !detnet_device_in(dn->timed, dev) && !dst->lwtstate && !seg6ext_may_be_tunnel(dev);
 }
 
-/* Behind a tunnel, or a further SID, the way out is not known here. */
-static void way_out_doubt(const struct bli_type *type, const struct sk_buff *skb,
-			  const struct dst_entry *dst)
+static __always_inline void time_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
+				       u32 value, u32 hops, u64 now)
 {
-	if (READ_ONCE(type->dn->any) && !dst->lwtstate && !seg6ext_may_be_tunnel(dst->dev))
+	const struct bli_type *type = &conf->type;
+	struct sk_buff *skb = pkt->skb;
+
+	if (bli_apply(type, skb, value, hops, now) && lacks_qdisc(type->dn, skb_dst(skb)))
 		seg6ext_count(type->sn, &detnet_counters[DETNET_C_NO_QDISC], seg6ext_segs(skb));
 }
 
-static void time_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf, u32 value, u32 hops,
-		       u64 now)
-{
-	const struct dst_entry *dst = skb_dst(pkt->skb);
-
-	if (!detnet_device_in(conf->type.dn->timed, dst->dev))
-		way_out_doubt(&conf->type, pkt->skb, dst);
-	bli_apply(&conf->type, pkt->skb, value, hops, now);
-}
-
-void bl_write(struct seg6ext_pkt *pkt, const void *data, const void *scratch)
+static __always_inline void note_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
+				       const struct bli_note *note, u32 hops, u64 now)
 {
 	static const u8 counters[] = {
 		[NO_VALUE] = DETNET_C_NO_VALUE, [NO_HOPS] = DETNET_C_NO_HOPS,
 		[DEMOTED] = DETNET_C_DEMOTED,
 	};
-	const struct bli_note *note = scratch;
-	const struct bl_conf *conf = data;
 
 	if (note->list && !pkt->final)
 		((struct bli_tlv *)(pkt->skb->data + note->list))->left--;
@@ -217,10 +215,23 @@ void bl_write(struct seg6ext_pkt *pkt, const void *data, const void *scratch)
 		if (leaves(pkt))
 			bli_best_effort(&conf->type, pkt->skb, counters[note->outcome]);
 	} else if (conf->type.type == SEG6EXT_BLI_PRIORITY) {
-		bli_apply(&conf->type, pkt->skb, note->value, 1, 0);
+		bli_apply(&conf->type, pkt->skb, note->value, 0, 0);
 	} else {
-		time_write(pkt, conf, note->value, note->hops ?: 1, note->now ?: arrival(pkt));
+		now = now ?: arrival(pkt);
+		time_write(pkt, conf, note->value, hops, now);
 	}
+}
+
+void bl_write(struct seg6ext_pkt *pkt, const void *conf, const void *scratch)
+{
+	const struct bli_note *note = scratch;
+
+	note_write(pkt, conf, note, note->hops, note->now);
+}
+
+static void carried_write(struct seg6ext_pkt *pkt, const void *conf, const void *note)
+{
+	note_write(pkt, conf, note, 0, 0);
 }
 
 static void fixed_priority_write(struct seg6ext_pkt *pkt, const void *data, const void *note)
@@ -231,13 +242,28 @@ static void fixed_priority_write(struct seg6ext_pkt *pkt, const void *data, cons
 		pkt->skb->priority = conf->value;
 }
 
-static void fixed_time_write(struct seg6ext_pkt *pkt, const void *data, const void *note)
+static void given_time_write(struct seg6ext_pkt *pkt, const void *conf, const void *note)
 {
-	const struct bl_conf *conf = data;
+	u64 now;
 
-	if (leaves(pkt))
-		time_write(pkt, conf, conf->value, 1, arrival(pkt));
+	if (!leaves(pkt))
+		return;
+	now = arrival(pkt);
+	time_write(pkt, conf, given_value(pkt, conf), 0, now);
 }
 
-const struct seg6ext_step bl_priority_step = { .write = fixed_priority_write };
-const struct seg6ext_step bl_time_step = { .write = fixed_time_write };
+/* A SID that neither divides nor polices needs only a part of bl_read(), or none of it. */
+const struct seg6ext_step *bl_hooks(const struct bl_conf *conf, const struct seg6ext_step *whole)
+{
+	static const struct seg6ext_step carried = { .read = carried_read, .write = carried_write };
+	static const struct seg6ext_step fixed_priority = { .write = fixed_priority_write };
+	static const struct seg6ext_step given_time = { .write = given_time_write };
+
+	if (conf->involved)
+		return whole;
+	if (!conf->fixed && !conf->arg_mask)
+		return &carried;
+	if (conf->type.type != SEG6EXT_BLI_PRIORITY)
+		return &given_time;
+	return conf->fixed ? &fixed_priority : whole;
+}

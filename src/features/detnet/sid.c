@@ -107,9 +107,7 @@ static int bl_init(struct seg6ext_cfg *cfg, void *data)
 	conf->value = seg6ext_cfg_u32(cfg, SEG6EXT_ATTR_BLI_VALUE, 0);
 	err = type_init(conf, cfg) ?: bli_fixed_check(&conf->type, cfg, conf->value) ?:
 	      reservation_init(conf, cfg);
-	if (!err && !conf->involved)
-		cfg->variant = conf->type.type == SEG6EXT_BLI_PRIORITY ? &bl_priority_step :
-									 &bl_time_step;
+	cfg->variant = bl_hooks(conf, cfg->variant);
 	return err;
 }
 
@@ -144,7 +142,10 @@ static int carrier_init(struct bl_conf *conf, struct seg6ext_cfg *cfg)
 
 static int bli_init(struct seg6ext_cfg *cfg, void *conf)
 {
-	return type_init(conf, cfg) ?: carrier_init(conf, cfg) ?: reservation_init(conf, cfg);
+	int err = type_init(conf, cfg) ?: carrier_init(conf, cfg) ?: reservation_init(conf, cfg);
+
+	cfg->variant = bl_hooks(conf, cfg->variant);
+	return err;
 }
 
 #define WORDS(...) ((const struct seg6ext_word[]) {				\

@@ -20,8 +20,7 @@ struct bl_conf {
 	struct detnet_reservation *reservation;
 };
 
-/* The hooks of an End.X.BL that needs nothing from the packet, and of all others. */
-extern const struct seg6ext_step bl_priority_step, bl_time_step;
+const struct seg6ext_step *bl_hooks(const struct bl_conf *conf, const struct seg6ext_step *whole);
 int bl_read(struct seg6ext_pkt *pkt, const void *conf, void *note);
 void bl_write(struct seg6ext_pkt *pkt, const void *conf, const void *note);
 
