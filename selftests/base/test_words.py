@@ -72,6 +72,52 @@ def test_head_end_refusals():
     r.refuses(f"ip route add 10.9.0.1 encap seg6 mode inline segs {SID} tag 1 dev b", "IPv6")
 
 
+def test_mistakes_teach():
+    r = Router()
+    policy = f"{ADD_POLICY} encap segs {SID}"
+    for command, names in {
+        f"{ADD_SID} end.x.bl dev b": ['did you mean "End.X.BL"', "End.DT46", "End.X.BLI"],
+        f"{ADD_SID} Finish dev b": ['"Finish"; it takes End, End.X, '],
+        f"{ADD_SID} End flavors PSP dev b": ['did you mean "psp"', "usd", "eliminate"],
+        f"{ADD_SID} End flavors psp,next_csid dev b": ['did you mean "next-csid"'],
+        f"{ADD_SID} End flavours psp dev b": ['did you mean "flavors"'],
+        f"{ADD_SID} {BL.replace('prio', 'Prio')} dev b": ['mean "priority"', "e2e-jitter"],
+        f"{ADD_SID} {BL} bli-vaule 1 dev b": ['did you mean "bli-value"'],
+        f"{ADD_SID} {BL} dev b bli-value 1": ['"bli-value" must stand', 'before "dev"'],
+        f"{ADD_POLICY} Encap segs {SID} dev b": ['did you mean "encap"', "l2encap.red"],
+        f"{ADD_POLICY} encap sgs {SID} tag 1 dev b": ['did you mean "segs"'],
+        f"{policy} servce-sid {LAST} dev b": ['did you mean "service-sid"', "replicate"],
+        f"{policy} tlv BLI-list 1 dev b": ['did you mean "bli-list"', "mark"],
+        f"{policy} bli-value 1 dev b": ['a word of "encap seg6local"'],
+        f"{policy} {NEXT} dev b": [NEXT, "commas"],
+        f"ip route add 10.9.0.1 nexthop encap seg6 mode encap segs {SID} TAG 1 dev b": ['"tag"?'],
+        f"ip -6 nexthop add id 1 encap seg6 mode encap segs {SID} tga 1 dev b": ['"tag"?'],
+        "ip sr stat": ['did you mean "stats"', "tunsrc"],
+        "ip sr codepoint set TPI 200": ['did you mean "tpi"', "bli-list"],
+        "tc actions add action bli type priority valeu 1": ['did you mean "value"'],
+    }.items():
+        r.refuses(command, *names)
+    r.refuses("ip route add 10.9.0.1 dev b tga 1", "garbage")
+    plain = r.attempt("ip -batch -", f"{policy[6:]} dev b\nroute add 10.9.0.1 dev b tga 1\n")
+    assert "garbage" in plain.stderr and "-:2" in plain.stderr, plain.stderr
+
+
+def test_batch_files_as_editors_save_them():
+    r = Router()
+    text = f"route replace {SID} encap seg6local \\\n action {BL} \\\n bli-value 7 dev b\n"
+    r.run("ip -batch -", text)
+    want = r.run(f"ip -6 route show {SID}")
+    assert "bli-value 7" in want
+    for saved in (text.replace("\n", "\r\n"), text.replace(" ", "\t"), "\ufeff" + text,
+                  "\ufeff# SIDs\r\n" + text, text.rstrip(), text.replace("\n", " \n")):
+        r.ip(f"route del {SID}")
+        r.run("ip -batch -", saved.encode())
+        eq(r.run(f"ip -6 route show {SID}"), want, repr(saved))
+    assert b"UTF-16" in r.attempt("ip -batch -", text.encode("utf-16")).stderr
+    r.run("tc -batch -", "\ufeffqdisc add dev b root \\\r\n\tdetnet rate 8mbit".encode())
+    eq(r.json("tc qdisc show dev b")[0]["options"]["rate"], 10**6)
+
+
 def test_requests_that_ip_would_not_send():
     r = Router()
     action, private_end, psp = 1, netlink.u32(netlink.PRIVATE | 1), netlink.u32(2)
@@ -174,6 +220,35 @@ def test_help_and_stats():
     explained = [line.split(None, 2) for line in r.run("ip -d sr stats").splitlines()]
     eq({name: int(count) for name, count, _ in explained}, r.stats())
     r.refuses("ip sr stats please", "please")
+
+
+def test_counters_that_have_moved():
+    r = Router()
+    r.sid("End flavors psp")
+    eq((r.run("ip sr stats moved"), r.json("ip sr stats moved")), ("", [{}]))
+    r.send(ip6(SID, srh([SID, NEXT]), hlim=1))
+    eq(r.run("ip sr stats moved").split(), ["hop-limit", "1"])
+    r.refuses("ip sr stats moved 5", "5s")
+    waiting = r.spawn("ip -j sr stats moved 1s")
+    while waiting.poll() is None:
+        r.send(ip6(SID, srh([SID, "ff02::1"])))
+    [moved] = json.loads(waiting.stdout.read())
+    eq(list(moved), ["no-route"])
+    assert 0 < moved["no-route"] <= r.stats()["no-route"]
+
+
+def test_code_points_trade_their_numbers():
+    r = Router()
+    wanted = {"bli-list": 252, "tpi": 253, "bli-shared": 125, "mark": 126, "ioam": 124}
+    trade = "ip sr codepoint set " + " ".join(f"{name} {n}" for name, n in wanted.items())
+    standard = r.json("ip sr codepoint")[0]
+    r.policy(f"encap segs {SID} tlv bli-list 1")
+    r.refuses("ip sr codepoint set bli-list 252 tpi 253", "in use")
+    eq(r.json("ip sr codepoint")[0], standard)
+    r.ip("route del 2001:db8:b::/48")
+    for _ in range(2):
+        r.run(trade)
+        eq(r.json("ip sr codepoint")[0], standard | wanted)
 
 
 if __name__ == "__main__":
