@@ -36,16 +36,19 @@ module() {
 }
 
 tools() {
-	local unit=$BUILD/tools/seg6ext-policyd.service
+	local unit units=()
 
-	[ "$verb" = uninstall ] ||
-		sed "s|/usr/sbin|$PREFIX/sbin|" tools/policyd/seg6ext-policyd.service >"$unit"
-	place 755 "$PREFIX/sbin" "$BUILD"/tools/seg6ext-{ioam,policyd}
+	for unit in tools/*/*.service; do
+		units+=("$BUILD/tools/${unit##*/}")
+		[ "$verb" = uninstall ] || sed "s|/usr/sbin|$PREFIX/sbin|" "$unit" >"${units[-1]}"
+	done
+	place 755 "$PREFIX/sbin" "$BUILD"/tools/seg6ext-{config,ioam,metrics,policyd}
 	place 644 "$share/man/man8" tools/*/*.8
 	place 644 "$share/bash-completion/completions" tools/completion/seg6ext-*
-	place 644 "${UNITDIR:-$PREFIX/lib/systemd/system}" "$unit"
+	place 644 "${UNITDIR:-$PREFIX/lib/systemd/system}" "${units[@]}"
 	place 644 "${LUADIR:-$share/seg6ext}" tools/wireshark/seg6ext.lua
-	place 644 "$share/doc/seg6ext-tools/examples" tools/policyd/{frr,gobgpd}.conf
+	place 644 "$share/doc/seg6ext-tools/examples" tools/policyd/{frr,gobgpd}.conf \
+		tools/metrics/alerts.yaml
 }
 
 iproute2() {

@@ -100,7 +100,7 @@ done
 check "includes point down" scripts/check-layers.sh src \
 	compat base packet fib tunnel headend endpoint attach features
 check "and in seg6ext-policyd" scripts/check-layers.sh tools/policyd \
-	base decode state decide install show
+	common base decode state decide install show
 check checkpatch checkpatch_files "${c_files[@]}"
 check "checkpatch on the tools" checkpatch_programs "${c_programs[@]}"
 check "the tools compile without a warning" \
@@ -109,7 +109,7 @@ check "checkpatch on the iproute2 series" checkpatch_series
 series_fits
 check "the series has the current uapi header" same_uapi
 check "man pages" man_pages
-check shellcheck shellcheck -x "${scripts[@]}" .ci/run tools/completion/* debian/*.p{reinst,ostrm}
+check shellcheck shellcheck -x "${scripts[@]}" .ci/run demo/lab/on tools/completion/* debian/*.p{reinst,ostrm}
 check flake8 /usr/bin/python3 -m flake8 "${python[@]}"
 check mypy /usr/bin/python3 -m mypy --no-error-summary
 check "tests named in docs/conformance.md" scripts/check-conformance.sh

@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "../options.h"
+#include "common/options.h"
 #include "ioam.h"
 
 #define CLEAR_SCREEN	"\033[H\033[J"

@@ -3,13 +3,9 @@
  *
  * Every label is a number or an address that inet_ntop() wrote, so none needs escaping.
  */
-#include <err.h>
 #include <inttypes.h>
-#include <limits.h>
-#include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "common/file.h"
 #include "ioam.h"
 
 #define PREFIX	"seg6ext_ioam_"
@@ -142,30 +138,10 @@ static bool metrics_put(FILE *out)
 		  totals.reports_lost);
 	total_put(out, "paths_forgotten_total", "Paths that were forgotten to save memory.",
 		  totals.paths_forgotten);
-	return !ferror(out) & !fclose(out);
+	return true;
 }
 
-/* A reader sees the old file or the new one. A pipe or a device is written as it is. */
 bool prometheus_write(const char *file)
 {
-	char temporary[PATH_MAX];
-	bool written = false;
-	struct stat status;
-	FILE *out;
-	int fd;
-
-	if (!stat(file, &status) && !S_ISREG(status.st_mode)) {
-		out = fopen(file, "w");
-		written = out && metrics_put(out);
-	} else {
-		snprintf(temporary, sizeof(temporary), "%s.XXXXXX", file);
-		fd = mkstemp(temporary);
-		out = fd >= 0 && !fchmod(fd, 0644) ? fdopen(fd, "w") : NULL;
-		written = out && metrics_put(out) && !rename(temporary, file);
-		if (!written && fd >= 0)
-			unlink(temporary);
-	}
-	if (!written)
-		warn("cannot write %s", file);
-	return written;
+	return file_replace(file, metrics_put);
 }

@@ -2,12 +2,12 @@
 /* Live reports from the module. */
 #include <err.h>
 #include <errno.h>
-#include <libmnl/libmnl.h>
 #include <linux/genetlink.h>
 #include <linux/sock_diag.h>
 #include <poll.h>
 #include <string.h>
 
+#include "common/netlink.h"
 #include "ioam.h"
 
 #define SOCKET_BYTES	(8 << 20)
@@ -18,25 +18,9 @@ struct family {
 	uint32_t group;
 };
 
-static const struct nlattr *attr_find(const void *start, size_t len, uint16_t type)
-{
-	const struct nlattr *attr;
-
-	mnl_attr_for_each_payload(start, len)
-		if (mnl_attr_get_type(attr) == type)
-			return attr;
-	return NULL;
-}
-
 static const struct nlattr *in_message(const struct nlmsghdr *nlh, uint16_t type)
 {
-	return attr_find(mnl_nlmsg_get_payload_offset(nlh, GENL_HDRLEN),
-			 mnl_nlmsg_get_payload_len(nlh) - GENL_HDRLEN, type);
-}
-
-static const struct nlattr *in_nest(const struct nlattr *nest, uint16_t type)
-{
-	return attr_find(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest), type);
+	return reply_attr(nlh, GENL_HDRLEN, type);
 }
 
 static int family_take(const struct nlmsghdr *nlh, void *data)
@@ -48,28 +32,20 @@ static int family_take(const struct nlmsghdr *nlh, void *data)
 		errx(1, "the seg6ext module is too old to send reports; upgrade it");
 	family->id = mnl_attr_get_u16(in_message(nlh, CTRL_ATTR_FAMILY_ID));
 	mnl_attr_for_each_nested(group, groups)
-		if (!strcmp(mnl_attr_get_str(in_nest(group, CTRL_ATTR_MCAST_GRP_NAME)),
+		if (!strcmp(mnl_attr_get_str(nest_attr(group, CTRL_ATTR_MCAST_GRP_NAME)),
 			    SEG6EXT_GENL_REPORTS))
-			family->group = mnl_attr_get_u32(in_nest(group, CTRL_ATTR_MCAST_GRP_ID));
+			family->group = mnl_attr_get_u32(nest_attr(group, CTRL_ATTR_MCAST_GRP_ID));
 	return MNL_CB_OK;
 }
 
-static struct family family_find(struct mnl_socket *sock)
+static struct family family_find(void)
 {
-	uint32_t buf[1024];
-	struct nlmsghdr *nlh = mnl_nlmsg_put_header(buf);
-	struct genlmsghdr *genl = mnl_nlmsg_put_extra_header(nlh, sizeof(*genl));
+	struct genlmsghdr *genl = request_start(GENL_ID_CTRL, 0, sizeof(*genl));
 	struct family family = {};
-	ssize_t len;
 
-	nlh->nlmsg_type = GENL_ID_CTRL;
-	nlh->nlmsg_flags = NLM_F_REQUEST;
 	genl->cmd = CTRL_CMD_GETFAMILY;
-	mnl_attr_put_strz(nlh, CTRL_ATTR_FAMILY_NAME, SEG6EXT_GENL_NAME);
-	if (mnl_socket_sendto(sock, nlh, nlh->nlmsg_len) < 0)
-		err(1, "cannot ask the kernel for seg6ext");
-	len = mnl_socket_recvfrom(sock, buf, sizeof(buf));
-	if (len < 0 || mnl_cb_run(buf, len, 0, 0, family_take, &family) < 0)
+	mnl_attr_put_strz(request, CTRL_ATTR_FAMILY_NAME, SEG6EXT_GENL_NAME);
+	if (request_send_to(NETLINK_GENERIC, family_take, &family))
 		errx(1, "live reports need the seg6ext module; \"modprobe seg6ext\" tells why it does not load");
 	return family;
 }
@@ -111,7 +87,7 @@ int reports_read(void)
 	if (!sock || mnl_socket_bind(sock, 0, MNL_SOCKET_AUTOPID))
 		err(1, "cannot open a netlink socket");
 	fd = mnl_socket_get_fd(sock);
-	family = family_find(sock);
+	family = family_find();
 	setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room));
 	mnl_socket_setsockopt(sock, NETLINK_NO_ENOBUFS, &on, sizeof(on));
 	mnl_socket_setsockopt(sock, NETLINK_BROADCAST_ERROR, &on, sizeof(on));

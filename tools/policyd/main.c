@@ -4,9 +4,9 @@
 #include <netinet/in.h>
 #include <linux/seg6ext.h>
 
-#include "../options.h"
+#include "common/options.h"
 #include "install/install.h"
-#include "install/netlink.h"
+#include "common/netlink.h"
 #include "show/show.h"
 #include "station.h"
 
@@ -154,7 +154,7 @@ static int daemon_main(int argc, char **argv)
 	qsort(config.imports, config.nimports, sizeof(*config.imports), import_compare);
 
 	kernel_open();
-	if (!netlink_has_family(SEG6EXT_GENL_NAME))
+	if (!netlink_family(SEG6EXT_GENL_NAME))
 		errx(1, "this needs the seg6ext module; \"modprobe seg6ext\" and dmesg tell why it is not loaded");
 	return station_run(address, port);
 }

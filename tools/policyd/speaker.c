@@ -7,7 +7,7 @@
 #include <linux/sock_diag.h>
 
 #include "install/kernel.h"
-#include "install/netlink.h"
+#include "common/netlink.h"
 #include "station.h"
 
 struct end {

@@ -8,7 +8,7 @@
 #include <linux/if_link.h>
 
 #include "install/install.h"
-#include "install/netlink.h"
+#include "common/netlink.h"
 
 /* The node's own packets go by it until the tunnel has told them what fits. */
 #define OWN_MTU		65535

@@ -8,9 +8,20 @@
 #include <linux/seg6ext.h>
 
 #include "install/install.h"
-#include "install/netlink.h"
+#include "common/netlink.h"
 
 /* Deleting nexthop 0 fails in any case, but without the capability it fails sooner. */
+struct prefix kernel_route_prefix(const struct nlmsghdr *nlh)
+{
+	const struct rtmsg *rtm = mnl_nlmsg_get_payload(nlh);
+	const struct nlattr *dst = reply_attr(nlh, sizeof(*rtm), RTA_DST);
+	struct prefix prefix = { .len = rtm->rtm_dst_len, .af = rtm->rtm_family };
+
+	if (dst && mnl_attr_get_payload_len(dst) <= sizeof(prefix.address))
+		memcpy(&prefix.address, mnl_attr_get_payload(dst), mnl_attr_get_payload_len(dst));
+	return prefix;
+}
+
 void kernel_open(void)
 {
 	netlink_open();
@@ -47,7 +58,7 @@ static int route_listed(const struct nlmsghdr *nlh, void *arg)
 
 	if ((!guard && rtm->rtm_protocol != OUR_PROTOCOL) || (rtm->rtm_flags & RTM_F_CLONED))
 		return MNL_CB_OK;
-	route.prefix = reply_prefix(nlh);
+	route.prefix = kernel_route_prefix(nlh);
 	route.table = reply_u32(nlh, sizeof(*rtm), RTA_TABLE);
 	route.nexthop = reply_u32(nlh, sizeof(*rtm), RTA_NH_ID);
 	if (guard == !route.nexthop)

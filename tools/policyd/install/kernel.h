@@ -21,7 +21,9 @@ struct kernel_route {
 };
 
 struct ipv6_sr_hdr;
+struct nlmsghdr;
 
+struct prefix kernel_route_prefix(const struct nlmsghdr *nlh);
 size_t srh_write(struct ipv6_sr_hdr *srh, const struct in6_addr *sids, unsigned int n);
 void kernel_open(void);
 /* These two give 0 after a failure. */

@@ -6,7 +6,7 @@
 #include <linux/nexthop.h>
 
 #include "install/install.h"
-#include "install/netlink.h"
+#include "common/netlink.h"
 
 static struct mnl_socket *events;
 static bool was_up;
@@ -72,7 +72,7 @@ static unsigned int route_event(const struct nlmsghdr *nlh)
 {
 	const struct rtmsg *rtm = mnl_nlmsg_get_payload(nlh);
 	uint32_t metric = reply_u32(nlh, sizeof(*rtm), RTA_PRIORITY);
-	struct prefix prefix = reply_prefix(nlh);
+	struct prefix prefix = kernel_route_prefix(nlh);
 	unsigned int news = 0;
 
 	if ((metric == OUR_METRIC || metric == GUARD_METRIC) &&

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <err.h>
 #include <errno.h>
 #include <linux/genetlink.h>
+#include <stdio.h>
+#include <string.h>
 
-#include "install/netlink.h"
+#include "common/netlink.h"
 
 static struct mnl_socket *sock;
 static char error_text[256];
@@ -43,33 +46,42 @@ void *request_start(uint16_t type, uint16_t flags, size_t size)
 	return mnl_nlmsg_put_extra_header(request, size);
 }
 
-const struct nlattr *reply_attr(const struct nlmsghdr *nlh, size_t header, uint16_t type)
+const struct nlattr *attr_find(const void *start, size_t len, uint16_t type)
 {
 	const struct nlattr *attr;
 
-	mnl_attr_for_each(attr, nlh, header)
+	mnl_attr_for_each_payload(start, len)
 		if (mnl_attr_get_type(attr) == type)
 			return attr;
 	return NULL;
 }
 
-uint32_t reply_u32(const struct nlmsghdr *nlh, size_t header, uint16_t type)
+const struct nlattr *reply_attr(const struct nlmsghdr *nlh, size_t header, uint16_t type)
 {
-	const struct nlattr *attr = reply_attr(nlh, header, type);
+	size_t len = mnl_nlmsg_get_payload_len(nlh), skipped = MNL_ALIGN(header);
 
-	return attr && !mnl_attr_validate(attr, MNL_TYPE_U32) ? mnl_attr_get_u32(attr) : 0;
+	if (len < skipped)
+		return NULL;
+	return attr_find(mnl_nlmsg_get_payload_offset(nlh, header), len - skipped, type);
 }
 
-/* Of a route. */
-struct prefix reply_prefix(const struct nlmsghdr *nlh)
+uint32_t reply_u32(const struct nlmsghdr *nlh, size_t header, uint16_t type)
 {
-	const struct rtmsg *rtm = mnl_nlmsg_get_payload(nlh);
-	const struct nlattr *dst = reply_attr(nlh, sizeof(*rtm), RTA_DST);
-	struct prefix prefix = { .len = rtm->rtm_dst_len, .af = rtm->rtm_family };
+	return attr_number(reply_attr(nlh, header, type));
+}
 
-	if (dst && mnl_attr_get_payload_len(dst) <= sizeof(prefix.address))
-		memcpy(&prefix.address, mnl_attr_get_payload(dst), mnl_attr_get_payload_len(dst));
-	return prefix;
+const struct nlattr *nest_attr(const struct nlattr *nest, uint16_t type)
+{
+	if (!nest)
+		return NULL;
+	return attr_find(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest), type);
+}
+
+uint64_t attr_number(const struct nlattr *attr)
+{
+	if (attr && !mnl_attr_validate(attr, MNL_TYPE_U64))
+		return mnl_attr_get_u64(attr);
+	return attr && !mnl_attr_validate(attr, MNL_TYPE_U32) ? mnl_attr_get_u32(attr) : 0;
 }
 
 static int ending(const struct nlmsghdr *nlh)
@@ -128,12 +140,19 @@ int request_send_to(int bus, mnl_cb_t on_reply, void *arg)
 	return error;
 }
 
-/* Asking for a generic netlink family loads its module. */
-bool netlink_has_family(const char *name)
+static int family_take(const struct nlmsghdr *nlh, void *id)
+{
+	*(uint16_t *)id = mnl_attr_get_u16(reply_attr(nlh, GENL_HDRLEN, CTRL_ATTR_FAMILY_ID));
+	return MNL_CB_OK;
+}
+
+uint16_t netlink_family(const char *name)
 {
 	struct genlmsghdr *genl = request_start(GENL_ID_CTRL, 0, sizeof(*genl));
+	uint16_t id = 0;
 
 	genl->cmd = CTRL_CMD_GETFAMILY;
 	mnl_attr_put_strz(request, CTRL_ATTR_FAMILY_NAME, name);
-	return !request_send_to(NETLINK_GENERIC, NULL, NULL);
+	request_send_to(NETLINK_GENERIC, family_take, &id);
+	return id;
 }

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Running commands in order, as few batches of ip and tc.
+ *
+ * A batch stops at its first failure, and -force would not carry it past a mistake in the
+ * words. So the rest goes to a new one, from the line after the one that the program names.
+ */
+#include <err.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "config.h"
+
+static void complaint_take(char *line, void *stopped_at)
+{
+	if (sscanf(line, "Command failed -:%zu", (size_t *)stopped_at) != 1 &&
+	    sscanf(line, "The batch ended at -:%zu", (size_t *)stopped_at) != 1)
+		fputs(line, stderr);
+}
+
+/* For commands that have the same program and family. */
+static bool group_run(const struct command **group, size_t count)
+{
+	const char *argv[] = { group[0]->program, "-batch", "-", group[0]->family, NULL };
+	int fd = memfd_create("batch", MFD_CLOEXEC);
+	FILE *input = fd < 0 ? NULL : fdopen(fd, "w");
+	bool whole = true;
+	off_t offset = 0;
+
+	for (size_t i = 0; input && i < count; i++)
+		fprintf(input, "%s\n", group[i]->words);
+	if (!input || fflush(input))
+		err(1, "cannot make a batch");
+
+	while (count) {
+		size_t done = 0;
+		bool ok;
+
+		lseek(fd, offset, SEEK_SET);
+		ok = program_run(argv, fd, STDERR_FILENO, complaint_take, &done);
+		whole &= ok;
+		if (!done || done > count) {
+			if (!ok)
+				warnx("%s:%u: %s has failed at this line or a later one; is it seg6ext's?",
+				      group[0]->file, group[0]->line, argv[0]);
+			break;
+		}
+		if (!ok)
+			warnx("%s:%u: failed: %s", group[done - 1]->file, group[done - 1]->line,
+			      group[done - 1]->words);
+		for (count -= done; done; done--)
+			offset += strlen((*group++)->words) + 1;
+	}
+	fclose(input);
+	return whole;
+}
+
+static bool same_group(const struct command *a, const struct command *b)
+{
+	return !strcmp(a->program, b->program) && !strcmp(a->family ?: "", b->family ?: "");
+}
+
+static bool stage_run(const struct batch *batch, enum stage stage)
+{
+	const struct command **group = calloc(batch->count + 1, sizeof(*group));
+	bool whole = true;
+	size_t count = 0;
+
+	if (!group)
+		err(1, "cannot make a batch");
+	for (size_t i = 0; i < batch->count; i++) {
+		const struct command *command = &batch->commands[i];
+
+		if (command->stage != stage)
+			continue;
+		if (count && !same_group(group[0], command)) {
+			whole &= group_run(group, count);
+			count = 0;
+		}
+		group[count++] = command;
+	}
+	if (count)
+		whole &= group_run(group, count);
+	free(group);
+	return whole;
+}
+
+bool batch_apply(const struct batch *batch, enum stage last)
+{
+	bool whole = true;
+
+	for (enum stage stage = 0; stage <= last; stage++)
+		whole &= stage_run(batch, stage);
+	return whole;
+}
+
+/* "OBJECT VERB WORDS" becomes "OBJECT del WORDS". A nexthop and a qdisc go by their first words. */
+static char *deletion(const struct command *command)
+{
+	const char *verb = strchr(command->words, ' '), *words = strchr(verb + 1, ' ');
+	const char *end = strchr(words, '\0');
+	char *text;
+
+	if (command->stage == STAGE_NEXTHOPS)
+		end = strchr(words + strlen(" id "), ' ');
+	else if (command->stage == STAGE_QDISCS)
+		end = strstr(strchr(words + strlen(" dev "), ' '), " handle ");
+	if (asprintf(&text, "%.*s del%.*s", (int)(verb - command->words), command->words,
+		     (int)(end - words), words) < 0)
+		err(1, "cannot make a batch");
+	return text;
+}
+
+/* Only for what state_save() has written. Settings go with the module. */
+bool batch_undo(const struct batch *batch)
+{
+	struct batch undo = { calloc(batch->count + 1, sizeof(struct command)), 0 };
+	bool whole = true;
+
+	if (!undo.commands)
+		err(1, "cannot make a batch");
+	for (size_t i = batch->count; i-- > 0;) {
+		if (batch->commands[i].stage == STAGE_SETTINGS)
+			continue;
+		undo.commands[undo.count] = batch->commands[i];
+		undo.commands[undo.count++].words = deletion(&batch->commands[i]);
+	}
+	for (enum stage stage = STAGE_COUNT; stage-- > 0;)
+		whole &= stage_run(&undo, stage);
+	while (undo.count)
+		free(undo.commands[--undo.count].words);
+	free(undo.commands);
+	return whole;
+}
