@@ -10,11 +10,13 @@ RELEASE_KERNELS := $(if $(shell grep -sw bookworm /etc/os-release),6.1 6.12,6.12
 KERNELS ?= $(if $(filter file,$(origin KERNEL)),$(RELEASE_KERNELS),$(KERNEL))
 SUITES ?= bookworm trixie
 TESTS ?=
+DEMO ?= detnet
+DEMOS ?= $(if $(filter file,$(origin DEMO)),,$(DEMO))
 FUZZ_RUNS ?= 300000
 
-.PHONY: all module iproute2 tools install uninstall dist deb demo test test-debug test-cross \
-	test-arm64 test-packages test-debian test-kernel-selftests fuzz bench bench-time shell lint \
-	debug-kernel iproute2-tree iproute2-patches clean distclean
+.PHONY: all module iproute2 tools install uninstall dist deb demo lab known-demo test test-debug \
+	test-cross test-arm64 test-packages test-debian test-upgrade test-kernel-selftests fuzz bench \
+	bench-time shell lint debug-kernel iproute2-tree iproute2-patches clean distclean
 .NOTPARALLEL:
 .PRECIOUS: build/kernels/%/release
 
@@ -48,6 +50,13 @@ deb: deps-deb deps-iproute2 deps-tools dist
 demo: guest-$(KERNEL)
 	@scripts/guest.sh $(KERNEL) demo/run.sh $(DEMOS)
 
+lab: known-demo guest-$(KERNEL)
+	@scripts/guest.sh --terminal $(KERNEL) demo/lab.sh $(DEMO)
+
+known-demo:
+	@test -e 'demo/lab/$(DEMO).txt' || \
+		{ echo "error: DEMO is one of: $(basename $(notdir $(wildcard demo/lab/*.txt)))" >&2; exit 1; }
+
 test: $(addprefix guest-,$(KERNELS))
 	@scripts/test.sh "$(KERNELS)" $(TESTS)
 
@@ -60,13 +69,18 @@ test-cross: deps-module deps-cross $(foreach a,arm64 armhf s390x,build/kernels/$
 test-arm64: deps-guest deps-module deps-arm64 iproute2 build/kernels/arm64/release
 	@scripts/build-arm64-root.sh
 	@scripts/build-module.sh arm64
-	@scripts/test.sh arm64 $(or $(TESTS),detnet end head ioam module routing tpi usid words)
+	@scripts/test.sh arm64 $(or $(TESTS),compression detnet end head ioam module protect reserve \
+		routing tpi usid words)
 
 test-packages: deb deps-guest deps-root
 	@selftests/packages.sh
 
 test-debian: deps-root dist
 	@TESTS='$(TESTS)' DEMOS='$(DEMOS)' selftests/new-debian.sh $(SUITES)
+
+test-upgrade: guest-$(KERNEL)
+	@scripts/build-first-release.sh $(KERNEL)
+	@scripts/test.sh $(KERNEL) upgrade_first_release
 
 test-kernel-selftests: $(addprefix guest-,$(KERNELS)) build/linux-source
 	@scripts/test.sh "$(KERNELS)" --kernel-selftests
@@ -85,7 +99,7 @@ bench-time: deps-guest deps-module deps-debug iproute2
 	@scripts/uml.sh bench/realtime.py
 
 shell: guest-$(KERNEL)
-	@scripts/guest.sh $(KERNEL)
+	@scripts/guest.sh --terminal $(KERNEL) bash || true
 
 lint: deps-lint deps-module deps-tools build/linux-source iproute2 \
 		$(foreach k,$(KERNELS),build/kernels/$(k)/release)

@@ -24,6 +24,7 @@ for program in "seg6ext-policyd --router-id 192.0.2.2 --import 65000:1=10 --spea
 	start pe1 $program >>"$OUT/bgp.log" 2>&1
 done
 exec {controller}> >(quietly ctl ./controller.py)
+export controller
 
 has_route() { ip -n pe1 route show vrf vpn | grep -q "endpoint-sid $1"; }
 
@@ -31,6 +32,7 @@ for flag in 0 1; do
 	heading "The controller sends N = $flag"
 	echo $flag >&$controller
 	until_true has_route "$([ $flag = 0 ] && echo exclude || echo include)"
+	lab_starts
 	on pe1 seg6ext-policyd show
 	shows bgp-n$flag
 	on pe1 seg6ext-policyd ping 7 5::5

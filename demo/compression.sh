@@ -35,6 +35,7 @@ send() {
 
 send whole 136 usp usp
 send next-csid 24 next-csid next-csid compress next-csid
+lab_starts
 send replace-csid 24 "replace-csid lblen 32 nflen 16" "replace-csid lblen 32 nflen 16" \
 	compress replace-csid lblen 32 nflen 16
 send 16-bit 24 "usid expand $STITCH" "usid expand $STITCH" compress stitch fc00::/32 sizes 16

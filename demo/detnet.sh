@@ -24,6 +24,7 @@ steer() {
 steer 1 fc00:1:: 30ms
 steer 2 fc00:1::1 30ms
 steer 3 fc00:1::1 1us
+lab_starts
 
 measure() {
 	on src ping -qc8 -i0.2 -W3 "$1" | grep -v '^$\|^---\|^PING'

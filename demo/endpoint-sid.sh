@@ -8,6 +8,7 @@ set -euo pipefail
 heading "Leaving out the endpoint's SID, so that PSP can work"
 # shellcheck source=demo/vpn.sh
 . "$(dirname "$0")/vpn.sh"
+lab_starts
 
 for choice in exclude include; do
 	heading "endpoint-sid $choice"

@@ -10,7 +10,7 @@ reaches() { quietly ce1 ping -qc1 -W1 "$1" >/dev/null; }
 pings() { on ce1 ping -qc8 -i0.2 -W3 "$1" | grep -v '^$\|^---\|^PING'; }
 
 heading "Beside FRR: IS-IS, two equal paths, and a BGP VPN with micro-SIDs"
-sed -n '/ \.-- p1/,/fd00:3::/s/^#//p' "$network"
+sed '/^$/Q' "$(dirname "$0")/lab/frr.txt"
 modprobe seg6ext
 trap 'clean_up; "$network" down' EXIT
 note "Starting FRR on four routers ..."
@@ -29,6 +29,7 @@ for hop in "pe1 1 p1 fe80::2" "p1 2 pe2 fe80::4"; do
 done
 on pe1 ip route add 10.0.3.0/24 vrf red encap seg6 mode encap \
 	segs fcbb:bb00:1:fe80::,fcbb:bb00:2:fe80:: service-sid fcbb:bb00:4:fe00:: dev p1 metric 10
+lab_starts
 
 note "Flooding the link from p1 to pe2 ..."
 start p1 ping -q -s1400 -i0.005 -l100 -W1 fe80::4%pe2 >/dev/null

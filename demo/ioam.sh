@@ -17,6 +17,7 @@ for flag in 1 2 3; do
 	on n0 ip -6 route add 2001:db8::$flag encap seg6 mode encap \
 		segs "$(echo fc00:0:{1..4}:${flag}00::1 | tr ' ' ,)" ioam dev east
 done
+lab_starts
 
 heading "20 ms of delay on the link into n2, and 7 packets dropped on the link into n4"
 on n1 tc qdisc add dev east root netem delay 20ms

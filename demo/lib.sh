@@ -104,6 +104,13 @@ clean_up() {
 }
 trap clean_up EXIT
 
+# In a lab, the demo stops here and the user takes over.
+lab_starts() {
+	[ -n "${LAB:-}" ] || return 0
+	bash --rcfile lab/bashrc.sh -i || true
+	exit 0
+}
+
 # capture NAME FILTER NODE...: save what reaches each node from the west.
 capture() {
 	local name=$1 filter=$2 node

@@ -20,6 +20,7 @@ on tail ip -6 route add fc00:0:9::/48 encap seg6local action End.DT6 table main 
 on head ip -6 route add fc00:0:9:2::/64 via fd00:7::2
 on head ip -6 route add fd00:2::2 encap seg6 mode encap segs fc00:0:9:1:: \
 	replicate fc00:0:9:2:: dev spare
+lab_starts
 
 on src ping -qc50 -i0.1 fd00:2::2 >/run/ping.log &
 pinger=$!

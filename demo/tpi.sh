@@ -12,6 +12,7 @@ on fw nft add table ip6 guard
 on fw nft add chain ip6 guard classes '{ type filter hook forward priority 0; }'
 on fw nft add rule ip6 guard classes meta mark 2 counter drop
 on tail ip -6 route add fc00:2:: encap seg6local action End flavors usd dev east
+lab_starts
 
 for tlv in 1 2; do
 	heading "Segment 1 processes TLV $tlv"

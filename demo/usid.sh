@@ -11,6 +11,7 @@ for n in {1..8}; do
 	on "n$n" ip -6 route add "fc00:0:$n::" encap seg6local action End \
 		flavors usid,usd expand stitch fc00::/32 dev east
 done
+lab_starts
 
 # send NAME BYTES WORDS...
 send() {

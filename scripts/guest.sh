@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# guest.sh [--icount] SERIES [COMMAND...]: boot that kernel in QEMU, with no
-# network, and run the command there as root; without one, give a shell.
+# guest.sh [--icount | --terminal] SERIES COMMAND...: boot that kernel in QEMU,
+# with no network, and run the command there as root. With --terminal the
+# command gets this one, with its keys, and has no time limit.
 #
 # The guest sees this machine's files under a throw-away overlay, with the
 # module installed and the patched ip first in PATH. What it writes to $OUT
@@ -15,13 +16,17 @@ set -euo pipefail
 # With a thread for each CPU, QEMU 7.2 can run stale code after the kernel patches its own text.
 accel=${GUEST_ACCEL:-tcg,thread=single}
 machine=(-accel "$accel" -smp 2)
-icount=
-if [ "${1:-}" = --icount ]; then
+icount='' terminal='' size=''
+if [ "${1:-}" = --terminal ]; then
+	terminal=1 size=$(stty size 2>/dev/null || true)
+	shift
+elif [ "${1:-}" = --icount ]; then
 	accel=tcg machine=(-accel tcg -smp 1 -icount 'shift=0,sleep=off')
 	icount=1
 	shift
 fi
-series=${1:?usage: guest.sh [--icount] SERIES [COMMAND...]}
+[ $# -ge 2 ] || die "usage: guest.sh [--icount | --terminal] SERIES COMMAND..."
+series=$1
 shift
 
 kernel=$BUILD/kernels/$series
@@ -73,8 +78,9 @@ make_initramfs() {
 			EMULATED "$emulated" \
 			MODULE_BUILD "$BUILD/module/$series" \
 			HOST_OUT "$out" RELEASE "$release" STATUS "/run/out/${run##*/}/status"
+		[ -z "$size" ] || echo "stty rows ${size% *} columns ${size#* }"
 		printf 'cd %q\nset --' "$TOP"
-		printf ' %q' "${@:-bash}"
+		printf ' %q' "$@"
 		echo
 	} >"$root/job"
 	(cd "$root" && find . | cpio --quiet -o -H newc) >"$run/initrd"
@@ -90,13 +96,14 @@ qemu=("${emulator[@]}" "${machine[@]}" -m "${GUEST_MEMORY:-1536}"
 	-virtfs "local,path=$userland,mount_tag=host,security_model=none,readonly=on,multidevs=remap"
 	-virtfs "local,path=$TOP,mount_tag=project,security_model=none,readonly=on,multidevs=remap"
 	-virtfs "local,path=$out,mount_tag=out,security_model=none"
-	-chardev "stdio,id=console,signal=$([ $# = 0 ] && echo off || echo on)" -serial chardev:console)
+	-chardev "stdio,id=console,signal=$([ -n "$terminal" ] && echo off || echo on)" -serial chardev:console)
 
 say "Booting Linux $release"
-if [ $# = 0 ]; then
+if [ -n "$terminal" ]; then
 	"${qemu[@]}" || true
-	exit 0
+else
+	timeout --foreground "${GUEST_TIMEOUT:-1800}" "${qemu[@]}" </dev/null |
+		sed -u 's/\r$//' || true
 fi
-timeout --foreground "${GUEST_TIMEOUT:-1800}" "${qemu[@]}" </dev/null | sed -u 's/\r$//' || true
 [ -s "$run/status" ] || die "the guest crashed or ran out of time"
 exit "$(cat "$run/status")"

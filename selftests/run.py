@@ -2,10 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """run.py [FILE[:CASE]...]: run the test files, or those named, as nested KTAP.
 
-Each file also runs by itself; here Scapy is imported only once. Three kinds
+Each file also runs by itself; here Scapy is imported only once. Four kinds
 run only when named: timed_* need a clock that counts instructions, debug_* the
-debug kernel, and user_* test the tools without the module. A file that sets
-LEAVES_TRACES changes the kernel until the next boot, and runs after the others.
+debug kernel, upgrade_* an earlier release, and user_* test the tools without
+the module. A file that sets LEAVES_TRACES changes the kernel until the next
+boot, and runs after the others.
 """
 import importlib
 import pathlib
@@ -18,7 +19,8 @@ def find(name):
     """The file's name, its contents and the cases to run."""
     name, _, case = name.partition(":")
     name = pathlib.Path(name).stem
-    name = name if name.startswith(("test_", "timed_", "user_", "debug_")) else f"test_{name}"
+    if not name.startswith(("test_", "timed_", "user_", "debug_", "upgrade_")):
+        name = f"test_{name}"
     return name, vars(importlib.import_module(name)), [case] if case else []
 
 

@@ -2,13 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # A micro-SID VPN that an unpatched FRR builds, for the demo and the selftest.
 #
-#                      .-- p1 --.           router  locator
-#       ce1 ---- pe1 --+        +-- pe2 ---- ce2    pe1     fcbb:bb00:1::/48
-#   10.0.1.0/24        '-- p2 --'    10.0.2.0/24    p1, p2  fcbb:bb00:2::/48, :3::/48
-#   fd00:1::/64                      10.0.3.0/24    pe2     fcbb:bb00:4::/48
-#                                    fd00:2::/64, fd00:3::/64
-#
-# Each device has the name of the node that it leads to. The customers are in the VRF "red".
+# demo/lab/frr.txt draws it. Each device has the name of the node that it leads to. The customers
+# are in the VRF "red", and have fd00:N::/64 beside each 10.0.N.0/24.
 #
 # SERVE=own leaves FRR's routes without a flavor to the kernel.
 #

@@ -93,7 +93,7 @@ def test_elsewhere_guest_targets_say_what_to_do():
     for system in ("ID=ubuntu\nID_LIKE=debian", "ID=raspbian\nVERSION_CODENAME=bookworm",
                    "ID=debian\nVERSION_CODENAME=bullseye"):
         other = elsewhere(tree, system)
-        for target in ("demo test shell bench deb fuzz lint test-debug test-cross test-arm64 "
+        for target in ("demo lab test shell bench deb fuzz lint test-debug test-cross test-arm64 "
                        "test-packages test-debian test-kernel-selftests iproute2-tree").split():
             assert "Debian 12 or 13; run it in" in refusal(f"{other} make {target}", tree), target
 
