@@ -6,6 +6,8 @@ set -euo pipefail
 cd "$(dirname "$0")/../demo"
 # shellcheck source=demo/lib.sh
 . ./lib.sh
+# shellcheck source=selftests/systemd.sh
+. ../selftests/systemd.sh
 # shellcheck source=demo/vpn.sh
 . ./vpn.sh >/dev/null
 unit=seg6ext-policyd
@@ -23,27 +25,10 @@ sed -i 's/^#OPTIONS/OPTIONS/' /etc/default/$unit
 grep -q '^OPTIONS=.*--speaker-user' /etc/default/$unit
 systemctl -q enable $unit gobgpd
 
-# This script is not the guest's first process, so systemd gets a PID namespace to be that in.
-heading "Booting systemd"
-nsenter --net=/run/netns/pe1 unshare --pid --mount-proc --cgroup --kill-child \
-	env -i container=seg6ext setsid /lib/systemd/systemd --log-target=journal \
-	--show-status=no systemd.mask=console-getty.service </dev/null >/dev/null 2>&1 &
-holder=$!
-until_true pgrep -xP $holder systemd >/run/first-process
-pe1() { nsenter -at "$(cat /run/first-process)" "$@"; }
-journal() { pe1 journalctl -o cat -u $unit; }
-finish() {
-	[ $? = 0 ] || pe1 journalctl -o cat -u $unit -u gobgpd
-	kill -KILL $holder
-	wait $holder 2>/dev/null || true
-	clean_up
-}
-trap finish EXIT
-
+boot pe1
+journal() { booted journalctl -o cat -u $unit; }
 has_route() { ip -n pe1 route show vrf vpn | grep -q "endpoint-sid $1"; }
 logged() { [ "$(journal | grep -c "$1")" -ge "${2:-1}" ]; }
-property() { pe1 systemctl show --value -p "$2" "$1"; }
-is_active() { pe1 systemctl -q is-active "$1"; }
 
 # Each flip shows that gobgpd has been let in, and that the daemon may still change routes.
 flag=1 connections=0
@@ -57,12 +42,12 @@ works() {
 until_true is_active gobgpd
 exec {controller}> >(quietly ctl ./controller.py)
 works
-[ "$(pe1 ps -o user:20= -p "$(property $unit MainPID)")" = $unit ] || fail "it is not its own user"
-pe1 $unit show
-pe1 $unit ping 7 5::5
+[ "$(booted ps -o user:20= -p "$(property $unit MainPID)")" = $unit ] || fail "it is not its own user"
+booted $unit show
+booted $unit ping 7 5::5
 
 heading "Another user is refused"
-pe1 setpriv --reuid=65534 bash -c 'read -r </dev/tcp/127.0.0.1/11019' || true
+booted setpriv --reuid=65534 bash -c 'read -r </dev/tcp/127.0.0.1/11019' || true
 until_true logged "belongs to user 65534"
 
 quietly ce1 ping -c1 -W10 10.0.2.2 >/dev/null
@@ -70,17 +55,17 @@ ip netns exec ce1 ping -i0.05 10.0.2.2 >/run/pings &
 pinger=$!
 
 heading "A crash"
-pe1 systemctl kill -s KILL $unit
+booted systemctl kill -s KILL $unit
 works
 heading "A reload and a restart"
-pe1 systemctl reload $unit
-pe1 systemctl restart $unit
+booted systemctl reload $unit
+booted systemctl restart $unit
 works
 heading "A stop and a start"
-pe1 systemctl stop $unit
+booted systemctl stop $unit
 [ "$(property $unit Result)" = success ] || fail "it did not end well"
 sleep 2
-pe1 systemctl start $unit
+booted systemctl start $unit
 works
 
 # Only the last request may still be under way.
@@ -91,16 +76,16 @@ awk -F 'icmp_seq=| ttl' '/bytes from/ && $2 != ++n { lost = 1 } /transmitted/ { 
 	END { exit lost || n < 40 || n < sent - 1 }' /run/pings || fail "a packet was lost"
 
 heading "A start while gobgpd's user does not exist"
-pe1 systemctl stop gobgpd
-pe1 systemctl restart $unit
+booted systemctl stop gobgpd
+booted systemctl restart $unit
 until_true logged 'no user "gobgpd" at present'
-pe1 systemctl start gobgpd
+booted systemctl start gobgpd
 until_true logged "speaker has connected" $((++connections))
 journal
 
 heading "Wrong options end it for good"
 echo 'OPTIONS="--router-id none"' >/etc/default/$unit
-pe1 systemctl restart $unit || true
-until_true pe1 systemctl -q is-failed $unit
+booted systemctl restart $unit || true
+until_true booted systemctl -q is-failed $unit
 [ "$(property $unit NRestarts)" = 0 ] || fail "it was started again"
 exec {controller}>&-

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # What a new user does, in a clean root of this machine's release: install the
 # packages, forward a packet, change to another kernel, do it again, run the
-# daemon under systemd, and purge.
+# units under systemd, and purge.
 #
 # apt and DKMS run in a chroot, where they are twenty times as fast as under
 # emulation. Whatever loads a module runs in QEMU, booted from that root.
@@ -105,8 +105,10 @@ check "DKMS builds for a new kernel" install "${second[@]:1}"
 check "it works on ${second[0]}" boot "${second[0]}"
 install systemd libnss-systemd gobgpd python3
 check "the unit loses no packet, whatever happens to it" boot "${second[0]}" new-service.sh
+check "a saved router comes back at boot" boot "${second[0]}" new-boot.sh
 check "an upgrade of iproute2 leaves both programs in place" the_diverted_ip_survives
 check "an iproute2 that is newer than ours is refused" a_newer_ip_is_refused
+mkdir "$root/etc/seg6ext" && touch "$root/etc/seg6ext/saved.batch"
 check "the packages purge" inside apt-get purge -y seg6ext-{dkms,iproute2,tools}
 check "nothing is left" nothing_is_left
 check "plain dkms installs the tarball" from_the_tarball

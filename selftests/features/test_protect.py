@@ -123,6 +123,24 @@ def test_every_payload_and_no_ping():
         eq(len(r.send(ip6(FLOW, payload=echo(FLOW), proto=ICMPV6))), 1)
 
 
+def test_each_copy_of_a_frame():
+    r = Router()
+    r.policy(f"l2encap {TWO}")
+    eq(r.send(INNER6), [("b", ip6(first, srh([first, numbered(0)]), src="fd00:1::1",
+                                  payload=r.frame(INNER6), proto=143)) for first in (NEXT, OTHER)])
+
+
+def test_each_copy_is_timed_on_its_own_link():
+    r = Router()
+    for port, sid in (("b", NEXT), ("c", OTHER)):
+        r.tc(f"qdisc add dev {port} root detnet rate 1gbit")
+        r.sid(f"End.X.BLI nh6 fd00:{port}::2 bli-type local-budget", sid, port)
+    r.policy(f"encap {TWO} tlv bli-shared 1s")
+    with r.counts():
+        eq([port for port, _ in r.send(INNER6)], ["b", "c"])
+    eq([r.json(f"tc -s qdisc show dev {port}")[0]["sent"] for port in "bc"], [1, 1])
+
+
 def test_against_a_model():
     """The model counts without wrapping, and remembers everything."""
     rng = random.Random(19)

@@ -13,6 +13,8 @@ typeof(kmalloc_caches) kmalloc_caches;
 struct cpumask __cpu_possible_mask;
 unsigned int nr_cpu_ids = 1;
 unsigned int detnet_net_id;
+u64 jiffies_64;
+extern typeof(jiffies) jiffies __alias(jiffies_64);
 DEFINE_PER_CPU(unsigned long, this_cpu_off);
 
 static struct seg6ext_net sn = { .net = &fuzz_net, .refs = REFCOUNT_INIT(1) };
@@ -30,7 +32,7 @@ typedef long (stand_in)(void);
 
 NOTHING(down_read) NOTHING(up_read) NOTHING(down_write) NOTHING(up_write) NOTHING(module_put)
 NOTHING(_raw_spin_lock_bh) NOTHING(_raw_spin_unlock_bh) NOTHING(seg6ext_net_put)
-NOTHING(__rcu_read_lock) NOTHING(__rcu_read_unlock)
+NOTHING(_raw_spin_lock) NOTHING(_raw_spin_unlock) NOTHING(__rcu_read_lock) NOTHING(__rcu_read_unlock)
 GIVES(1, try_module_get) GIVES(1, __list_add_valid_or_report) GIVES(&sn, seg6ext_net)
 GIVES(0, detnet_devices_init) GIVES(0, register_qdisc) GIVES(0, bli_action_register)
 GIVES(0, ioam_flows_init) GIVES(0, usid_table_init) GIVES(0, genl_register_family)
@@ -123,6 +125,12 @@ unsigned long _find_next_bit(const unsigned long *bits, unsigned long size, unsi
 unsigned long _find_first_zero_bit(const unsigned long *bits, unsigned long size)
 {
 	return bit_find(bits, size, 0, false);
+}
+
+void __bitmap_clear(unsigned long *bits, unsigned int i, int count)
+{
+	for (; count > 0; count--, i++)
+		bits[BIT_WORD(i)] &= ~BIT_MASK(i);
 }
 
 unsigned int __bitmap_weight(const unsigned long *bits, unsigned int size)

@@ -11,7 +11,7 @@
 
 #define HEADROOM	16
 
-static struct lwtunnel_state *sids[2048];
+static struct lwtunnel_state *sids[4096];
 static unsigned int nsids, endings;
 static const u8 *paged;	/* the part of the packet that is not linear */
 static struct rt6_info route;
@@ -66,6 +66,11 @@ static int ends(struct sk_buff *skb)
 }
 
 void sk_skb_reason_drop(struct sock *sk, struct sk_buff *skb, enum skb_drop_reason reason)
+{
+	ends(skb);
+}
+
+void consume_skb(struct sk_buff *skb)
 {
 	ends(skb);
 }
@@ -149,13 +154,25 @@ static void word_add(u8 **at, u16 type, const void *data, size_t len)
 #define WORD(at, type, ...) \
 	word_add(at, type, (u32[]) { __VA_ARGS__ }, sizeof((u32[]) { __VA_ARGS__ }))
 
-/* @variant is the BLI type, and also chooses the way to expand. */
+/* @variant is the BLI type, and also chooses among the words of each flavor. */
 static void sid_add(u32 action, u32 flavors, u32 variant)
 {
 	u8 words[256], *at = words;
 
 	WORD(&at, SEG6_LOCAL_ACTION, SEG6EXT_PRIVATE | action);
-	WORD(&at, SEG6_LOCAL_FLAVORS, SEG6_LOCAL_FLV_OPERATION << 16 | 8, flavors);
+	if (flavors & SEG6EXT_F_CSID && variant & 2)
+		WORD(&at, SEG6_LOCAL_FLAVORS, SEG6_LOCAL_FLV_OPERATION << 16 | 8, flavors,
+		     SEG6_LOCAL_FLV_LCNODE_FN_BITS << 16 | 5, variant & 1 ? 16 : 32);
+	else
+		WORD(&at, SEG6_LOCAL_FLAVORS, SEG6_LOCAL_FLV_OPERATION << 16 | 8, flavors);
+	if (flavors & SEG6EXT_F_USID && variant >= 4)
+		WORD(&at, SEG6EXT_ATTR_NEXT_SIZE, variant - 4);
+	if (flavors & SEG6EXT_F_ELIMINATE)
+		WORD(&at, SEG6EXT_ATTR_WINDOW, 3 << variant);
+	if (action == SEG6EXT_ACTION_END_LBS)
+		WORD(&at, SEG6EXT_ATTR_BLOCK, 16 + 8 * variant, 0xfc, 0, 0, 0);
+	if (action == SEG6EXT_ACTION_END_X_BLI && flavors == SEG6EXT_F_USD)
+		WORD(&at, SEG6EXT_ATTR_BLI_FROM, SEG6EXT_BLI_FROM_ARG);
 	if (flavors & SEG6EXT_F_USID)
 		WORD(&at, SEG6EXT_ATTR_EXPAND, 2 + variant % 2, variant % 2 ? 0 : 41, 0, 0, 0, 0);
 	if (action == SEG6_LOCAL_ACTION_END_DT6)
@@ -170,7 +187,8 @@ static void sid_add(u32 action, u32 flavors, u32 variant)
 			WORD(&at, SEG6EXT_ATTR_CYCLES, 3);
 		}
 	}
-	sids[nsids] = fuzz_build(&seg6ext_sid_ops, words, at - words, 64);
+	must(nsids < ARRAY_SIZE(sids));
+	sids[nsids] = fuzz_build(&seg6ext_sid_ops, words, at - words, 48);
 	nsids += !!sids[nsids];
 }
 
@@ -196,16 +214,17 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 	route.dst.dev = &fuzz_dev;
 	route.dst.input = ends;
 
-	for (bits = 0; bits < 128; bits++) {
+	for (bits = 0; bits < 512; bits++) {
 		u32 flavors = (bits & 15) << 1 | bits >> 4 << SEG6EXT_FLAVOR_BASE;
 
 		for (variant = 0; variant < 8; variant++) {
 			sid_add(SEG6EXT_ACTION_END_X_BLI, flavors, variant);
+			sid_add(SEG6EXT_ACTION_END_LBS, flavors, variant);
 			sid_add(variant < 6 ? SEG6_LOCAL_ACTION_END : SEG6_LOCAL_ACTION_END_DT6,
 				flavors, variant);
 		}
 	}
-	must(nsids > 800);
+	must(nsids > 1800);
 	return 0;
 }
 
@@ -221,6 +240,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	if (size < 4 + sizeof(struct ipv6hdr))
 		return 0;
 	switches = data[3];
+	jiffies_64 += switches >> 7;
 	idev.cnf.seg6_require_hmac = switches & 1 ? 1 : switches & 2 ? -1 : 0;
 	paged = data + 4;
 	skb.len = size - 4;
