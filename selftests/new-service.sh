@@ -24,6 +24,11 @@ cp /usr/share/doc/seg6ext-tools/examples/gobgpd.conf /etc
 sed -i 's/^#OPTIONS/OPTIONS/' /etc/default/$unit
 grep -q '^OPTIONS=.*--speaker-user' /etc/default/$unit
 systemctl -q enable $unit gobgpd
+# A stand-in with the ordering of FRR's unit, which must make no cycle with ours.
+printf '%s\n' '[Unit]' Wants=network.target After=network-pre.target Before=network.target \
+	'[Service]' ExecStart=/bin/true '[Install]' WantedBy=multi-user.target \
+	>/etc/systemd/system/frr.service
+systemctl -q enable frr seg6ext
 
 boot pe1
 journal() { booted journalctl -o cat -u $unit; }
@@ -40,6 +45,7 @@ works() {
 }
 
 until_true is_active gobgpd
+! booted journalctl | grep "ordering cycle" || fail "the units are in a cycle"
 exec {controller}> >(quietly ctl ./controller.py)
 works
 [ "$(booted ps -o user:20= -p "$(property $unit MainPID)")" = $unit ] || fail "it is not its own user"

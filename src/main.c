@@ -80,6 +80,6 @@ static void __exit seg6ext_exit(void)
 module_init(seg6ext_init);
 module_exit(seg6ext_exit);
 
-MODULE_DESCRIPTION("SRv6 extensions: bounded latency, TPI, light-weight IOAM and Unified SIDs");
+MODULE_DESCRIPTION("SRv6 extensions: bounded latency, protection, compressed lists, TPI and IOAM");
 MODULE_VERSION(SEG6EXT_VERSION);
 MODULE_LICENSE("GPL");

@@ -23,6 +23,7 @@
 #define SEG6EXT_F_USID		BIT(SEG6EXT_FLAVOR_USID)
 #define SEG6EXT_F_REPLACE_CSID	BIT(SEG6EXT_FLAVOR_REPLACE_CSID)
 #define SEG6EXT_F_ELIMINATE	BIT(SEG6EXT_FLAVOR_ELIMINATE)
+#define SEG6EXT_F_POPPING	(SEG6EXT_F_PSP | SEG6EXT_F_USP | SEG6EXT_F_USD)
 #define SEG6EXT_F_CSID		(SEG6EXT_F_NEXT_CSID | SEG6EXT_F_REPLACE_CSID)
 #define SEG6EXT_F_ANY		U32_MAX
 
@@ -92,7 +93,8 @@ struct seg6ext_word {
  * @lblen: bits in the locator block, at a SID with a CSID flavor
  * @nflen: bits in a CSID, likewise
  * @origin: for the core, which route or nexthop object this is
- * @variant: an init hook may name other hooks here, which then stand for its step's
+ * @variant: an init hook may name other hooks here, which then stand for all of its
+ *	step's, destroy and dump too
  */
 struct seg6ext_cfg {
 	struct net *net;
@@ -273,7 +275,7 @@ static inline bool seg6ext_tlv_selected(const struct seg6ext_pkt *pkt,
 	unsigned int byte = (walk->count - 1) / 8, bit = (walk->count - 1) % 8;
 
 	if (likely(walk->count <= 32))
-		return !(pkt->passed_over & 1U << (walk->count - 1));
+		return !(pkt->passed_over >> (walk->count - 1) & 1);
 	return !pkt->bitmap_end ||
 	       (byte < pkt->bitmap_len && (pkt->skb->data[pkt->bitmap_end - 1 - byte] & BIT(bit)));
 }

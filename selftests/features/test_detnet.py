@@ -171,6 +171,13 @@ def test_what_cannot_be_kept_goes_as_best_effort():
     local.setsockopt(socket.SOL_SOCKET, socket.SO_PRIORITY, struct.pack("I", 0xfc123450))
     local.sendto(b"x", (NEXT, 9))
     ksft.wait_for(r.read, "the packet")
+    # The module parts these from their socket.
+    r.sid("End flavors psp")
+    for words, copies in ((f"segs {SID},{NEXT} tag 1", 1), (f"segs {NEXT} replicate {NEXT}", 2)):
+        r.policy(f"encap {words}")
+        local.sendto(b"x", ("2001:db8:b::9", 9))
+        out = []
+        ksft.wait_for(lambda: out.extend(r.read()) or len(out) == copies, "the packets")
     eq(r.json("tc -s qdisc show dev b")[0]["sent"], 1, "packets that were taken for deadlines")
 
 

@@ -200,6 +200,20 @@ def test_what_is_held_is_bounded_and_freed():
         wait_for(lambda: left()[0] + r.stats()["order-dropped"] == 2000, "the packets to go")
 
 
+def test_a_held_packet_whose_device_leaves_the_namespace():
+    """Only the debug kernel would notice that the namespace has gone before the packet."""
+    r, other = eliminator("order 1s"), Namespace()
+    r.write(copy(0))
+    r.write(copy(2))
+    eq(state(r)["held"], 1)
+    r.ip(f"link set dev a netns {other.path}")
+    ksft.defer(os.close, r.taps.pop("a"))
+    r.close()
+    for _ in range(6):
+        Namespace().close()
+        time.sleep(0.2)
+
+
 class Ladder:
     """A head and a tail with two links between them, of which the second is slower."""
 

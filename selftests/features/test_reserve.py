@@ -123,6 +123,18 @@ def test_under_mq_the_weakest_queue_counts():
     r.run(words.format(7))
 
 
+def test_under_mq_the_largest_overhead_counts():
+    r, packet = Router(), ip6(SID, srh([SID, NEXT]))
+    r.ip("link add name d numtxqueues 2 up type dummy")
+    r.tc("qdisc add dev d root handle 1: mq",
+         *[f"qdisc add dev d parent 1:{n} detnet rate 10mbit overhead 900" for n in (1, 2)])
+    r.run(add(f"{BL.replace('fd00:b', 'fe80')} 100ms reserve 8kbit burst 1100", dev="d"))
+    r.tc("qdisc replace dev d parent 1:2 handle 9: detnet rate 10mbit overhead 0")
+    with r.counts(bli_exceeded=1):
+        r.write(packet)
+        r.write(packet)
+
+
 def test_a_long_list_is_shown_whole():
     r = router("rate 100gbit")
     r.tc("qdisc add dev c root detnet rate 1gbit")

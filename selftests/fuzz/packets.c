@@ -70,11 +70,6 @@ void sk_skb_reason_drop(struct sock *sk, struct sk_buff *skb, enum skb_drop_reas
 	ends(skb);
 }
 
-void consume_skb(struct sk_buff *skb)
-{
-	ends(skb);
-}
-
 int seg6ext_decap(struct seg6ext_pkt *pkt, u8 proto, unsigned int offset)
 {
 	must(offset <= pkt->skb->len);

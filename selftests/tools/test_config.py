@@ -2,10 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """seg6ext-config: the running state goes into a file, and comes back on a new router."""
 import pathlib
+import subprocess
 import tempfile
 
 from lib import ksft
-from lib.ksft import eq
+from lib.ksft import eq, wait_for
 from lib.net import LAST, NEXT, SID, Router
 from lib.packets import INNER6, bli_list, srh, tunnel
 from lib.routes import EXAMPLES, prepare
@@ -49,6 +50,8 @@ def test_everything_comes_back():
          "route add fc08::4 encap seg6local action End.DT4 vrftable 10 dev vrf10 proto static",
          "route add fc08::5 encap seg6local action End.DX4 nh4 10.0.11.2 dev b table 7 metric 9",
          f"route add fc08::6 from fd00:a::/64 {POLICY} via fe80::2 dev b pref high mtu lock 1300",
+         f"route add 10.9.0.4 {POLICY} dev b rto_min 200ms",
+         f"route append 10.0.10.0/24 {POLICY} dev b",
          f"route add fc08::7 encap seg6 mode encap segs {LONG} compress stitch fc00::/32 dev b",
          f"route add ::/0 vrf vrf10 {POLICY} dev b", f"route add 0/0 vrf vrf10 {POLICY} dev b",
          f"route add 10.9.0.1 {POLICY} tag 1 via 10.7.7.7 dev b onlink src 10.0.10.1",
@@ -66,8 +69,7 @@ def test_everything_comes_back():
     # Under "all" the module serves the kernel's routes too, and dumps them as they were made.
     eq(state(new), state(r))
     eq(sorted(new.run("seg6ext-config save -").splitlines()), sorted(saved.stdout.splitlines()))
-    again = "".join(line for line in saved.stdout.splitlines(True) if "10.9.0.2" not in line)
-    eq(apply(new, again).returncode, 0, "a second time")
+    eq(apply(new, saved.stdout).returncode, 0, "a second time")
     eq(state(new), state(r))
 
 
@@ -94,9 +96,12 @@ def test_what_is_left_out_is_named():
     result = r.attempt("seg6ext-config save -")
     eq([name for name in ("1 of proto bgp", "1 that expire", "1 HMAC", "dev a#b", "pfifo on b",
                           "detnet on c", "1 have a bli") if name not in result.stderr], [])
-    eq([line.split()[:5] for line in result.stdout.splitlines()[1:] if " sr " not in line],
+    eq([line.split()[:5] for line in result.stdout.splitlines()
+        if " sr " not in line and line[0] != "#"],
        [["tc", "qdisc", "replace", "dev", "b"]])
     assert "10.9.0.1 " in r.run("seg6ext-config save --proto bgp -")
+    r.refuses("seg6ext-config reload-module", "pfifo on b", "nothing is changed")
+    eq(len(r.json("tc qdisc show dev b")), 2)
 
 
 def test_any_order_and_any_editor():
@@ -122,7 +127,8 @@ def test_any_order_and_any_editor():
 def test_a_bad_line_loses_no_other():
     r = Router()
     bad = [f"ip route add 10.8.0.1 {POLICY} dev nowhere", f"ip route add 10.8.0.1 {POLICY} tga 1",
-           "ip route add 'open", "reboot", "ip -n other route", "ip", f"ip route add {RESERVED}"]
+           "ip route add 'open", "reboot", "ip -n other route", "ip", f"ip route add {RESERVED}",
+           "ip sr hmac set 1 sha1", "ip route add 10.0.10.0/24 dev a"]
     lines = [line for n, each in enumerate(bad)
              for line in (each, f"ip route add 10.9.0.{n} {POLICY} dev b")]
     result = apply(r, "\n".join(lines))
@@ -148,18 +154,23 @@ def test_a_failed_save_keeps_the_file():
 def test_reloading_the_module():
     r, other = router(), Router()
     r.tc("qdisc add dev b root detnet rate 10mbit", "qdisc add dev many root handle 7: mq",
-         "qdisc add dev many parent 7:1 detnet rate 1mbit")
+         "qdisc add dev many parent 7:1 detnet rate 1mbit", "qdisc add dev many parent 7:2 pfifo")
     r.ip("sr codepoint set mark 99", f"route add {RESERVED}", "route add 10.9.0.1 dev b",
-         f"nexthop add id 5 {POLICY} tag 5 via fd00:b::2 dev b", "nexthop add id 2 group 5",
+         f"nexthop add id 5 {POLICY} tag 5 via fd00:b::2 dev b", "nexthop add id 6 via fd00:a::2 dev a",
+         "nexthop add id 2 group 5/6", "route add fc08::6 nhid 6",
          "route add fc08::9 nhid 2", f"route add 10.9.0.2 {POLICY} tag 1 dev b",
          f"route add fc08::8 nexthop {POLICY} tag 1 via fd00:b::2 nexthop via fd00:a::2")
     before = state(r)
     r.send(tunnel(LAST, srh([LAST, "ff02::1"])))
     other.sid("End flavors psp")
-    r.refuses("seg6ext-config reload-module", "old module stays")
+    waiting = r.spawn("seg6ext-config reload-module", stderr=subprocess.STDOUT)
+    wait_for(lambda: not r.json(f"ip -6 route show {LAST}"), "the deletion")
+    waiting.terminate()
+    r.refuses("seg6ext-config reload-module", "earlier reload")
+    assert waiting.wait() == 1 and b"old module stays" in waiting.stdout.read()
     eq((state(r), r.stats()["no-route"]), (before, 1))
     other.ip(f"route del {SID}")
-    eq(r.attempt("seg6ext-config reload-module").stderr, "")
+    r.run("seg6ext-config reload-module")
     eq((state(r), r.stats()["no-route"]), (before, 0))
 
 

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """What fits into a tunnel, and how its senders come to know."""
 import contextlib
+import fcntl
 import socket
 import struct
 
@@ -14,6 +15,7 @@ from scapy.layers.sctp import crc32c
 
 FAR6, FAR4 = "2001:db8:b::9", "10.0.11.9"
 IP_MTU_DISCOVER, IP_MTU, IPV6_MTU_DISCOVER, IPV6_MTU, PMTUDISC_DO = 10, 14, 23, 24, 2
+UDP_SEGMENT, TUNSETOFFLOAD, TUN_F_CSUM = 103, 0x400454d0, 1
 
 
 def router(segs=NEXT, words="", dev="b"):
@@ -157,6 +159,39 @@ def test_sctp_keeps_its_crc_in_a_frame():
     sock.connect_ex((FAR4, 9))
     chunk = wait_for(r.read, "the INIT")[0][1][64 + 14 + 20:]
     eq(chunk[8:12], struct.pack("!I", crc32c(chunk[:8] + bytes(4) + chunk[12:])))
+
+
+def test_a_link_that_is_too_narrow_for_ipv6():
+    """A route by a nexthop object outlives the IPv6 of its link."""
+    r = router()
+    r.sid("End flavors psp")
+    r.ip("link add thin up type dummy")
+    r.run("ip -6 nexthop add id 1 dev thin")
+    r.run("ip -6 nexthop add id 2 encap seg6local action End flavors psp dev thin")
+    r.ip(f"route add {NEXT} nhid 1", f"route add {LAST} nhid 2", "link set thin mtu 1200")
+    sock = r.socket()
+    with r.counts(no_route=3):
+        r.send(udp6())
+        r.send(ip6(SID, srh([SID, NEXT]), payload=udp6(size=1300)))
+        with contextlib.suppress(OSError):
+            sock.sendto(b"x", (FAR6, 9))
+    # Newer kernels refuse this one before the module sees it.
+    with contextlib.suppress(OSError):
+        sock.sendto(b"x", (LAST, 9))
+    eq(r.read(), [])
+
+
+def test_a_local_packet_that_does_not_fit_a_binding():
+    r = Router(offloads=True)
+    fcntl.ioctl(r.taps["b"], TUNSETOFFLOAD, TUN_F_CSUM)
+    r.sid(f"End.B6.Encaps srh segs {NEXT} flavors next-csid", f"{SID}/48")
+    sock = r.socket()
+    for segment, size in ((1440, 2880), (0, 1440)):
+        sock.setsockopt(socket.SOL_UDP, UDP_SEGMENT, segment)
+        before = r.stats()["too-big"]
+        sock.sendto(bytes(size), (f"fc00:0:1:{size:x}::", 9))
+        wait_for(lambda: r.stats()["too-big"] == before + size // 1440, "the drop")
+    eq(r.read(), [])
 
 
 if __name__ == "__main__":

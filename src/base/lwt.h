@@ -69,10 +69,4 @@ static inline void seg6ext_nest_leave(void)
 	__this_cpu_dec(seg6ext_nesting);
 }
 
-/* Whether another of the module's routes has handed the packet over. */
-static inline bool seg6ext_is_nested(void)
-{
-	return __this_cpu_read(seg6ext_nesting) > 1;
-}
-
 #endif

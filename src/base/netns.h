@@ -23,7 +23,7 @@ struct seg6ext_net {
 	u32 rules;				/* see fib/rules.h */
 	struct seg6ext_path_mtus *path_mtus;	/* from the first policy on */
 	unsigned long path_mtus_until;		/* when the last expires; 0 for none */
-	DECLARE_BITMAP(own_tlvs, 256);	/* the types of built-in handlers without a hook */
+	bool own_tlvs[256];	/* the types of built-in handlers without a hook */
 
 	/* Written by packets, but only while somebody listens to reports. */
 	atomic_t reports ____cacheline_aligned_in_smp;	/* in this second */

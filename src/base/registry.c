@@ -59,8 +59,8 @@ void seg6ext_own_tlvs_update(struct seg6ext_net *sn)
 		seg6ext_for_each_row(row, feature->tlv_handlers, name)
 			if (feature->owner == THIS_MODULE && !row->process)
 				__set_bit(handler_type(sn, row), types);
-	for (i = 0; i < ARRAY_SIZE(types); i++)
-		WRITE_ONCE(sn->own_tlvs[i], types[i]);
+	for (i = 0; i < ARRAY_SIZE(sn->own_tlvs); i++)
+		WRITE_ONCE(sn->own_tlvs[i], test_bit(i, types));
 	spin_unlock_bh(&sn->lock);
 }
 

@@ -20,8 +20,8 @@
 	SEG6EXT_WORD_U32("vrftable", SEG6_LOCAL_VRFTABLE, 1, U32_MAX, __VA_ARGS__)
 
 /* The flavors that act on the last two segments, and those that advance a list. */
-#define POPPING		(SEG6EXT_F_PSP | SEG6EXT_F_USP | SEG6EXT_F_USD)
-#define ADVANCING	(POPPING | SEG6EXT_F_CSID)
+#define BINDING		(SEG6EXT_F_ANY & ~SEG6EXT_F_POPPING)
+#define ADVANCING	(SEG6EXT_F_POPPING | SEG6EXT_F_CSID)
 
 #define KERNELS(id)	SEG6_LOCAL_ACTION_##id
 
@@ -43,9 +43,8 @@ static const struct seg6ext_action actions[] = {
 	ACTION("End.X", KERNELS(END_X), SEG6EXT_F_ANY, 0,
 	       WORDS(SEG6EXT_WORD_NH6, SEG6EXT_WORD_OIF)),
 	ACTION("End.T", KERNELS(END_T), SEG6EXT_F_ANY, 0, WORDS(WORD_TABLE(.required = true))),
-	ACTION("End.B6.Encaps", KERNELS(END_B6_ENCAP), SEG6EXT_F_ANY & ~POPPING, 0, binding_words),
-	ACTION("End.B6.Encaps.Red", SEG6EXT_ACTION_END_B6_ENCAP_RED, SEG6EXT_F_ANY & ~POPPING, 0,
-	       binding_words),
+	ACTION("End.B6.Encaps", KERNELS(END_B6_ENCAP), BINDING, 0, binding_words),
+	ACTION("End.B6.Encaps.Red", SEG6EXT_ACTION_END_B6_ENCAP_RED, BINDING, 0, binding_words),
 	ACTION("End.DX2", KERNELS(END_DX2), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_ETHERNET,
 	       WORDS(SEG6EXT_WORD_U32("oif", SEG6_LOCAL_OIF, 1, INT_MAX, .required = true))),
 	ACTION("End.DX4", KERNELS(END_DX4), SEG6EXT_F_ANY & ~ADVANCING, SEG6EXT_DECAP_IPV4,

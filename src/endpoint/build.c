@@ -146,7 +146,7 @@ static int flavor_add(struct seg6ext_sid *sid, const struct seg6ext_cfg *cfg, un
 static u32 flavors_ignored(const struct seg6ext_cfg *cfg)
 {
 	u32 idle = peek_flavors(cfg->attrs) & ~cfg->action->flavors;
-	u32 popping = idle & (SEG6EXT_F_PSP | SEG6EXT_F_USP | SEG6EXT_F_USD);
+	u32 popping = idle & SEG6EXT_F_POPPING;
 	/* RFC 9800 gives the decapsulating actions its flavors, with nothing to do. */
 	u32 ignored = cfg->action->decap ? idle & SEG6EXT_F_CSID : 0;
 

@@ -57,7 +57,9 @@ static int nexthop_open(struct seg6ext_pkt *pkt, struct seg6ext_route *route)
  */
 static int too_big(struct seg6ext_pkt *pkt, unsigned int room)
 {
-	if (!pkt->skb->ignore_df || room < IPV6_MIN_MTU || IP6CB(pkt->skb)->frag_max_size > room)
+	unsigned int pieces = pkt->skb->ignore_df ? IP6CB(pkt->skb)->frag_max_size : 0;
+
+	if (!pieces || pieces > room || room < IPV6_MIN_MTU)
 		return seg6ext_reject_size(pkt, room);
 	ipv6_hdr(pkt->skb)->daddr = pkt->daddr;
 	seg6ext_ip6_fragment(pkt->sn->net, NULL, pkt->skb, seg6ext_sid_resume);
@@ -291,5 +293,6 @@ int seg6ext_sid_input(struct sk_buff *skb, const struct seg6ext_sid *sid)
 int seg6ext_sid_output(struct sock *sk, struct sk_buff *skb, const struct seg6ext_sid *sid)
 {
 	skb->dev = seg6ext_local_device(sid->sn->net, sk, skb, 0);
+	seg6ext_priority_distrust(skb);
 	return seg6ext_loop_back(sid->sn, skb);
 }

@@ -16,6 +16,7 @@
 #include "endpoint/hooks.h"
 #include "headend/words.h"
 #include "packet/address.h"
+#include "packet/buffer.h"
 #include "packet/hmac.h"
 
 /* A device whose packets are routed again, and leave by another. */

@@ -134,22 +134,38 @@ static void renew(struct work_struct *work)
 	}
 }
 
-static int device_event(struct notifier_block *nb, unsigned long event, void *info)
+static void renew_all(void)
 {
 	int cpu;
 
-	atomic_inc(&seg6ext_device_changes);
-	if (event != NETDEV_UNREGISTER)
-		return NOTIFY_DONE;
-	/* The kernel waits for the device's last reference. */
 	for_each_possible_cpu(cpu) {
 		struct seg6ext_cache *cache = per_cpu_ptr(&seg6ext_cache, cpu);
 
 		if (rcu_access_pointer(cache->table))
 			mod_delayed_work(workqueue, &cache->renewal, 0);
 	}
+}
+
+static int device_event(struct notifier_block *nb, unsigned long event, void *info)
+{
+	atomic_inc(&seg6ext_device_changes);
+	/* The kernel waits for the device's last reference. */
+	if (event == NETDEV_UNREGISTER)
+		renew_all();
 	return NOTIFY_DONE;
 }
+
+/* A neighbour's dst gives its device up, but cannot be released once its namespace is gone. */
+static void __net_exit nets_exit(struct list_head *nets)
+{
+	int cpu;
+
+	renew_all();
+	for_each_possible_cpu(cpu)
+		flush_delayed_work(&per_cpu_ptr(&seg6ext_cache, cpu)->renewal);
+}
+
+static struct pernet_operations net_ops = { .exit_batch = nets_exit };
 
 static struct notifier_block device_notifier = {
 	.notifier_call = device_event,
@@ -170,9 +186,18 @@ int seg6ext_cache_init(void)
 		cache->bits = MIN_BITS;
 		cache->cpu = cpu;
 	}
+	err = register_pernet_subsys(&net_ops);
+	if (err)
+		goto destroy;
 	err = register_netdevice_notifier(&device_notifier);
 	if (err)
-		destroy_workqueue(workqueue);
+		goto unregister;
+	return 0;
+
+unregister:
+	unregister_pernet_subsys(&net_ops);
+destroy:
+	destroy_workqueue(workqueue);
 	return err;
 }
 
@@ -182,6 +207,7 @@ void seg6ext_cache_exit(void)
 	int cpu;
 
 	unregister_netdevice_notifier(&device_notifier);
+	unregister_pernet_subsys(&net_ops);
 	for_each_possible_cpu(cpu) {
 		struct seg6ext_cache *cache = per_cpu_ptr(&seg6ext_cache, cpu);
 

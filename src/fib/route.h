@@ -85,11 +85,17 @@ static inline unsigned int seg6ext_route_mtu(const struct dst_entry *dst)
 	return mtu - lwtunnel_headroom(dst->lwtstate, mtu);
 }
 
+/* A route by a nexthop object stays when its link loses IPv6, as to an MTU under 1280. */
+static inline bool seg6ext_leads_nowhere(const struct dst_entry *dst)
+{
+	return dst->error || !dst_rt6_info(dst)->rt6i_idev;
+}
+
 /* Why a packet that has arrived by that device cannot be forwarded by a route, if it cannot. */
 static inline const struct seg6ext_counter *
 seg6ext_route_fault(struct net *net, const struct dst_entry *dst, int iif)
 {
-	if (dst->error)
+	if (seg6ext_leads_nowhere(dst))
 		return SEG6EXT_WHY(NO_ROUTE);
 	/* As with the kernel's SIDs, a segment list is no way into the node's own stack. */
 	if (seg6ext_is_local(dst))

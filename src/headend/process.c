@@ -17,8 +17,6 @@
 #include "tunnel/local.h"
 #include "tunnel/push.h"
 
-#define IPV4_MIN_FRAGMENT	68
-
 static int resume_forwarded(struct net *net, struct sock *sk, struct sk_buff *skb);
 static int resume_local(struct net *net, struct sock *sk, struct sk_buff *skb);
 
@@ -38,7 +36,7 @@ static bool may_fragment(const struct seg6ext_tunnel *tunnel, const struct sk_bu
 	if (!seg6ext_is_ipv4(skb))
 		return skb->ignore_df && tunnel->room >= IPV6_MIN_MTU &&
 		       IP6CB(skb)->frag_max_size <= tunnel->room;
-	return tunnel->room >= IPV4_MIN_FRAGMENT &&
+	return tunnel->room >= IPV4_MIN_MTU &&
 	       (!(ip_hdr(skb)->frag_off & htons(IP_DF)) ||
 		(skb->ignore_df && IPCB(skb)->frag_max_size <= tunnel->room));
 }
@@ -80,7 +78,7 @@ static int divide(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 
 static noinline int too_big(const struct seg6ext_tunnel *tunnel, struct sk_buff *skb)
 {
-	unsigned int least = seg6ext_is_ipv4(skb) ? IPV4_MIN_FRAGMENT : IPV6_MIN_MTU;
+	unsigned int least = seg6ext_is_ipv4(skb) ? IPV4_MIN_MTU : IPV6_MIN_MTU;
 	int err;
 
 	if (!tunnel->forwarded)
@@ -150,8 +148,10 @@ static int enter(struct sk_buff *skb, const struct seg6ext_head *head, struct so
 	int err;
 
 	seg6ext_tunnel_init(&tunnel, head->policy, head->sn, sk, forwarded);
-	if (!forwarded)
+	if (!forwarded) {
 		skb->dev = seg6ext_local_device(head->sn->net, sk, skb, head->policy->vrf);
+		seg6ext_priority_distrust(skb);
+	}
 	if (!seg6ext_nest_enter())
 		return seg6ext_discard(head->sn, skb, SEG6EXT_WHY(LOOP));
 	err = head_end(&tunnel, skb);

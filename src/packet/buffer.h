@@ -3,6 +3,7 @@
 #ifndef _SEG6EXT_PACKET_BUFFER_H
 #define _SEG6EXT_PACKET_BUFFER_H
 
+#include <linux/pkt_sched.h>
 #include <net/ip.h>
 
 #include "base/counters.h"
@@ -39,6 +40,16 @@ static inline int seg6ext_checksum_resolve(struct sk_buff *skb)
 static inline void seg6ext_no_redirect(struct sk_buff *skb)
 {
 	IP6CB(skb)->srcrt = sizeof(struct ipv6hdr);
+}
+
+/* Priorities from here up can carry a deadline, which is believed in a packet without a socket. */
+#define SEG6EXT_TIMED_PRIORITY	0xfc000000
+
+/* For the node's own packet, which a clone or a way through a SID may part from its socket. */
+static inline void seg6ext_priority_distrust(struct sk_buff *skb)
+{
+	if (skb->sk && skb->priority >= SEG6EXT_TIMED_PRIORITY && !(skb->priority & TC_PRIO_MAX))
+		skb->priority = 0;
 }
 
 /* Makes the headers, up to the end of the SRH, safe to edit. */

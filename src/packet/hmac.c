@@ -11,10 +11,7 @@ static const struct sr6_tlv_hmac *hmac_tlv(const struct seg6ext_pkt *pkt)
 	if (!sr_has_hmac(seg6ext_srh(pkt)) || pkt->tlvs_off + sizeof(*tlv) > pkt->srh_end)
 		return NULL;
 	tlv = (const void *)pkt->skb->data + pkt->srh_end - sizeof(*tlv);
-	if (tlv->tlvhdr.type != SR6_TLV_HMAC ||
-	    tlv->tlvhdr.len != sizeof(*tlv) - sizeof(tlv->tlvhdr))
-		return NULL;
-	return tlv;
+	return seg6ext_is_hmac(tlv) ? tlv : NULL;
 }
 
 int seg6ext_hmac_verify(struct seg6ext_pkt *pkt)

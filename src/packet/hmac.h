@@ -6,6 +6,12 @@
 
 #include "compat/compat.h"
 
+static inline bool seg6ext_is_hmac(const struct sr6_tlv_hmac *tlv)
+{
+	return tlv->tlvhdr.type == SR6_TLV_HMAC &&
+	       tlv->tlvhdr.len == sizeof(*tlv) - sizeof(tlv->tlvhdr);
+}
+
 int seg6ext_hmac_verify(struct seg6ext_pkt *pkt);
 int seg6ext_hmac_judge(struct seg6ext_pkt *pkt, int require);
 

@@ -10,7 +10,6 @@
 #include "tunnel/mtu.h"
 #include "tunnel/pull.h"
 
-#define IPV4_LEAST_MTU	68
 #define CB_WRAPPED	BIT(15)	/* among the flags of IP6CB(), of which the kernel uses the low */
 
 /* For a packet that a tunnel hands to another route of this node. */
@@ -90,7 +89,7 @@ static void answer4(struct net *net, struct sk_buff *skb, struct seg6ext_icmp ic
 		icmp_send(skb, ICMP_TIME_EXCEEDED, ICMP_EXC_TTL, 0);
 	else if (icmp.type == ICMPV6_PKT_TOOBIG)
 		icmp_send(skb, ICMP_DEST_UNREACH, ICMP_FRAG_NEEDED,
-			  htonl(max_t(u32, icmp.info, IPV4_LEAST_MTU)));
+			  htonl(max_t(u32, icmp.info, IPV4_MIN_MTU)));
 	else
 		icmp_send(skb, ICMP_DEST_UNREACH, icmp.code == ICMPV6_ADM_PROHIBITED ?
 			  ICMP_PKT_FILTERED : ICMP_NET_UNREACH, 0);

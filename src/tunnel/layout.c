@@ -7,6 +7,7 @@
 #include <net/seg6_hmac.h>
 
 #include "packet/address.h"
+#include "packet/hmac.h"
 #include "tunnel/copies.h"
 #include "tunnel/layout.h"
 #include "tunnel/mtu.h"
@@ -49,8 +50,7 @@ int seg6ext_plan_read_srh(struct seg6ext_plan *plan, const struct ipv6_sr_hdr *s
 		return seg6ext_refuse(&plan->cfg, "hmac needs a kernel with CONFIG_IPV6_SEG6_HMAC");
 
 	hmac = (const void *)srh + list_end;
-	if (hmac->tlvhdr.type != SR6_TLV_HMAC ||
-	    hmac->tlvhdr.len != sizeof(*hmac) - sizeof(hmac->tlvhdr))
+	if (!seg6ext_is_hmac(hmac))
 		return seg6ext_refuse(&plan->cfg, "hmac is not an HMAC TLV");
 	plan->hmac_key = hmac->hmackeyid;
 	return 0;

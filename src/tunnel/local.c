@@ -4,7 +4,8 @@
 #include <net/l3mdev.h>
 #include <net/sock.h>
 
-#include "base/counters.h"
+#include "fib/route.h"
+#include "packet/buffer.h"
 #include "tunnel/local.h"
 
 /* The device to stand in for one: the VRF that the packet is known to be in, or else lo.
@@ -30,6 +31,9 @@ int seg6ext_loop_back(struct seg6ext_net *sn, struct sk_buff *skb)
 {
 	struct ethhdr *frame;
 
+	/* Input would look at the IPv6 side of the SID's dev. */
+	if (!seg6ext_is_ipv4(skb) && seg6ext_leads_nowhere(skb_dst(skb)))
+		return seg6ext_discard(sn, skb, SEG6EXT_WHY(NO_DEVICE));
 	if (skb_cow_head(skb, ETH_HLEN))
 		return seg6ext_discard(sn, skb, SEG6EXT_WHY(NO_MEMORY));
 	skb_set_mac_header(skb, -ETH_HLEN);

@@ -72,7 +72,7 @@ static const struct seg6ext_counter *underlay_fault(const struct seg6ext_tunnel 
 	if (dst->lwtstate == skb_dst(skb)->lwtstate && !seg6ext_is_sid(dst))
 		return SEG6EXT_WHY(LOOP);
 	if (!tunnel->forwarded)
-		return dst->error ? SEG6EXT_WHY(NO_ROUTE) : NULL;
+		return seg6ext_leads_nowhere(dst) ? SEG6EXT_WHY(NO_ROUTE) : NULL;
 	why = seg6ext_route_fault(tunnel->sn->net, dst, seg6ext_iif(skb));
 	return why == SEG6EXT_WHY(NEXT_IS_LOCAL) && takes_srh(tunnel->route.found_in) ? NULL : why;
 }

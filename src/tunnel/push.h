@@ -4,6 +4,7 @@
 #define _SEG6EXT_TUNNEL_PUSH_H
 
 #include "fib/route.h"
+#include "packet/buffer.h"
 #include "tunnel/layout.h"
 
 /* One packet's passage into a policy. */
@@ -48,7 +49,7 @@ static inline u8 seg6ext_inner_proto(const struct seg6ext_policy *policy, const 
 {
 	if (policy->mode == SEG6EXT_MODE_L2)
 		return IPPROTO_ETHERNET;
-	return skb->protocol == htons(ETH_P_IP) ? IPPROTO_IPIP : IPPROTO_IPV6;
+	return seg6ext_is_ipv4(skb) ? IPPROTO_IPIP : IPPROTO_IPV6;
 }
 
 #endif

@@ -12,11 +12,31 @@
 
 #include "config.h"
 
-static void complaint_take(char *line, void *stopped_at)
+struct ending {
+	size_t line;
+	bool exists;	/* the last complaint, which has not been shown */
+};
+
+static void complaint_take(char *line, void *arg)
 {
-	if (sscanf(line, "Command failed -:%zu", (size_t *)stopped_at) != 1 &&
-	    sscanf(line, "The batch ended at -:%zu", (size_t *)stopped_at) != 1)
+	struct ending *ending = arg;
+
+	if (sscanf(line, "Command failed -:%zu", &ending->line) == 1 ||
+	    sscanf(line, "The batch ended at -:%zu", &ending->line) == 1)
+		return;
+	ending->exists = !strcmp(line, "RTNETLINK answers: File exists\n");
+	if (!ending->exists)
 		fputs(line, stderr);
+}
+
+/* Appending a route that is there is what "replace" is to the others. */
+static bool failure_tell(const struct command *command, const struct ending *ending)
+{
+	if (ending->exists && !strncmp(command->words, "route append ", strlen("route append ")))
+		return false;
+	warnx("%s:%u: %s: %s", command->file, command->line,
+	      ending->exists ? "it exists; write \"replace\"" : "failed", command->words);
+	return true;
 }
 
 /* For commands that have the same program and family. */
@@ -34,22 +54,21 @@ static bool group_run(const struct command **group, size_t count)
 		err(1, "cannot make a batch");
 
 	while (count) {
-		size_t done = 0;
+		struct ending ending = {};
 		bool ok;
 
 		lseek(fd, offset, SEEK_SET);
-		ok = program_run(argv, fd, STDERR_FILENO, complaint_take, &done);
-		whole &= ok;
-		if (!done || done > count) {
+		ok = program_run(argv, fd, STDERR_FILENO, complaint_take, &ending);
+		if (!ending.line || ending.line > count) {
 			if (!ok)
 				warnx("%s:%u: %s has failed at this line or a later one; is it seg6ext's?",
 				      group[0]->file, group[0]->line, argv[0]);
+			whole &= ok;
 			break;
 		}
-		if (!ok)
-			warnx("%s:%u: failed: %s", group[done - 1]->file, group[done - 1]->line,
-			      group[done - 1]->words);
-		for (count -= done; done; done--)
+		if (!ok && failure_tell(group[ending.line - 1], &ending))
+			whole = false;
+		for (count -= ending.line; ending.line; ending.line--)
 			offset += strlen((*group++)->words) + 1;
 	}
 	fclose(input);
@@ -112,7 +131,17 @@ static char *deletion(const struct command *command)
 	return text;
 }
 
-/* Only for what state_save() has written. Settings go with the module. */
+/* Settings go with the module. mq and a group's plain members serve others too. */
+static bool is_undone(const struct command *command)
+{
+	if (command->stage == STAGE_QDISCS)
+		return strstr(command->words, ": detnet ");
+	if (command->stage == STAGE_NEXTHOPS)
+		return strstr(command->words, " encap seg6") || strstr(command->words, " group ");
+	return command->stage == STAGE_ROUTES;
+}
+
+/* Only for what state_save() has written. */
 bool batch_undo(const struct batch *batch)
 {
 	struct batch undo = { calloc(batch->count + 1, sizeof(struct command)), 0 };
@@ -121,7 +150,7 @@ bool batch_undo(const struct batch *batch)
 	if (!undo.commands)
 		err(1, "cannot make a batch");
 	for (size_t i = batch->count; i-- > 0;) {
-		if (batch->commands[i].stage == STAGE_SETTINGS)
+		if (!is_undone(&batch->commands[i]))
 			continue;
 		undo.commands[undo.count] = batch->commands[i];
 		undo.commands[undo.count++].words = deletion(&batch->commands[i]);

@@ -65,6 +65,9 @@ static const char *command_parse(struct command *command, char *text)
 		return "the command is missing";
 	while (kind->object && (len < kind->least || strncmp(text, kind->object, len)))
 		kind++;
+	/* Without a terminal, ip would take the next line for the secret. */
+	if (kind->stage == STAGE_SETTINGS && text[len + strspn(text + len, BLANKS)] == 'h')
+		return "an HMAC key needs its secret typed, and cannot be set here";
 	command->program = kind->program;
 	command->stage = kind->stage;
 	command->words = strdup(text);

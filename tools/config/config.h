@@ -42,6 +42,8 @@ bool batch_undo(const struct batch *batch);
 
 /* save.c; @argv is "ip sr save" with its words. */
 bool state_save(const char *file, const char **argv);
+/* False if something was left out that would hold the module, or go with what is saved. */
+bool state_is_all_saved(void);
 
 /* program.c: runs it with no shell, and gives what it writes to @fd to @take, line by line. */
 bool program_run(const char **argv, int input, int fd, void (*take)(char *line, void *arg),

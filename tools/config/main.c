@@ -2,6 +2,7 @@
 /* seg6ext-config: saving the running state, and bringing it back. */
 #include <fcntl.h>
 #include <getopt.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -22,7 +23,7 @@
 static const char usage[] =
 	"Usage: seg6ext-config save [--proto PROTOCOL]... [FILE]\n"
 	"       seg6ext-config apply [--settings] [FILE...]\n"
-	"       seg6ext-config reload-module [--proto PROTOCOL]...\n"
+	"       seg6ext-config reload-module [--force] [--proto PROTOCOL]...\n"
 	"Keep SRv6 settings, U-SIDs, detnet qdiscs, nexthops and routes over a reboot or an upgrade.\n"
 	"\n"
 	"  save           write the running state to " SAVED "; - is standard output\n"
@@ -30,13 +31,14 @@ static const char usage[] =
 	"  reload-module  put the installed module in place of the loaded one, and keep the state\n"
 	"\n"
 	"  -p, --proto PROTOCOL  also the routes and nexthops of this protocol, beside boot and static\n"
+	"  -f, --force           reload although something cannot be saved\n"
 	"  -s, --settings        only the \"ip sr\" lines, which need no device\n"
 	"  -h, --help\n"
 	"  -V, --version\n";
 
 static const char *ip_sr_save[3 + 2 * MAX_PROTOCOLS + 1] = { "ip", "sr", "save" };
 static size_t protocols;
-static bool only_settings;
+static bool only_settings, force;
 static struct batch batch;
 
 static bool save(const char *file)
@@ -93,13 +95,31 @@ static bool module_unload(void)
 	return true;
 }
 
-/* Whatever fails after the first deletion, the state is put back. */
+static bool reload_prepare(void)
+{
+	if (!access(RUNNING, F_OK))
+		errx(1, "an earlier reload has left its state in %s; apply that, and remove it",
+		     RUNNING);
+	if (!modprobe("--dry-run") || !save(RUNNING))
+		return false;
+	if (!force && !state_is_all_saved()) {
+		unlink(RUNNING);
+		errx(1, "nothing is changed, since that would be lost or would hold the module; remove it, or give --force");
+	}
+	return batch_read(&batch, RUNNING);
+}
+
+/* Whatever happens after the first deletion, the state is put back: a login may depend on it. */
 static bool reload_module(void)
 {
 	bool whole;
 
-	if (!modprobe("--dry-run") || !save(RUNNING) || !batch_read(&batch, RUNNING))
+	if (!reload_prepare())
 		return false;
+	signal(SIGHUP, SIG_IGN);
+	signal(SIGINT, SIG_IGN);
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGTERM, SIG_IGN);
 	whole = batch_undo(&batch);
 	whole &= module_unload() && modprobe(NULL);
 	whole &= read_if_there(LOCAL);
@@ -115,6 +135,7 @@ static void options_parse(int argc, char **argv)
 {
 	static const struct option names[] = {
 		{ "proto", required_argument, NULL, 'p' },
+		{ "force", no_argument, NULL, 'f' },
 		{ "settings", no_argument, NULL, 's' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
@@ -122,9 +143,11 @@ static void options_parse(int argc, char **argv)
 	};
 	int option;
 
-	while ((option = getopt_long(argc, argv, "p:shV", names, NULL)) != -1) {
+	while ((option = getopt_long(argc, argv, "fp:shV", names, NULL)) != -1) {
 		if (option == 's') {
 			only_settings = true;
+		} else if (option == 'f') {
+			force = true;
 		} else if (option != 'p') {
 			option_other(option, usage);
 		} else if (protocols == MAX_PROTOCOLS) {
@@ -147,6 +170,8 @@ int main(int argc, char **argv)
 	verb = argv[optind];
 	files = argv + optind + 1;
 
+	if (force && strcmp(verb, "reload-module"))
+		errx(2, "only reload-module takes --force");
 	if (!strcmp(verb, "apply")) {
 		if (protocols)
 			errx(2, "apply does not take --proto");

@@ -3,6 +3,7 @@
 #include <err.h>
 #include <inttypes.h>
 #include <linux/seg6ext.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,8 +12,11 @@
 #include "common/qdisc.h"
 #include "config.h"
 
+#define NOT_SAVED	"# Not saved: "
+
 static const char **ip_sr_save;
 static FILE *out;
+static unsigned int losses;
 
 /* The root of the device whose qdiscs are coming, if it is mq. */
 static struct {
@@ -21,16 +25,38 @@ static struct {
 	bool saved;
 } mq;
 
-/* The detnet qdiscs, each as its ifindex above its handle. */
-static uint64_t *detnets;
-static size_t ndetnets;
+/* The qdiscs that are saved. */
+static struct parent {
+	int ifindex;
+	uint32_t handle;
+	bool is_mq;
+} *parents;
+static size_t nparents;
+
+/* Says so in the file too. @stays if deleting what is saved leaves it alone. */
+static void not_saved(bool stays, const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		err(1, "cannot save");
+	va_end(args);
+	text[strcspn(text, "\n")] = '\0';
+	warnx("not saved: %s", text);
+	fprintf(out, NOT_SAVED "%s\n", text);
+	losses += !stays;
+	free(text);
+}
 
 /* A device's name may have what a batch file takes for a comment, a quote or a joined line. */
 static void line_put(char *line, void *unused)
 {
-	if (strchr(line, '#') || strstr(line, " '") || strstr(line, " \"") || strchr(line, '\\'))
-		warnx("not saved, since a batch file cannot spell a name in it: %.*s",
-		      (int)strcspn(line, "\n"), line);
+	if (!strncmp(line, NOT_SAVED, strlen(NOT_SAVED)))
+		not_saved(strstr(line, "HMAC"), "%s", line + strlen(NOT_SAVED));
+	else if (strpbrk(line, "#\\") || strstr(line, " '") || strstr(line, " \""))
+		not_saved(false, "a batch file cannot spell a name in: %s", line);
 	else
 		fputs(line, out);
 }
@@ -66,17 +92,12 @@ static void detnet_put(const struct qdisc *qdisc)
 	qdisc_put(qdisc, words);
 }
 
-static uint64_t qdisc_key(const struct tcmsg *tcm, uint32_t handle)
+static void parent_add(int ifindex, uint32_t handle, bool is_mq)
 {
-	return (uint64_t)tcm->tcm_ifindex << 32 | TC_H_MAJ(handle);
-}
-
-static void detnet_remember(const struct tcmsg *tcm)
-{
-	detnets = reallocarray(detnets, ndetnets + 1, sizeof(*detnets));
-	if (!detnets)
+	parents = reallocarray(parents, nparents + 1, sizeof(*parents));
+	if (!parents)
 		err(1, "cannot read the qdiscs");
-	detnets[ndetnets++] = qdisc_key(tcm, tcm->tcm_handle);
+	parents[nparents++] = (struct parent) { ifindex, handle, is_mq };
 }
 
 static void qdisc_save(const struct qdisc *qdisc)
@@ -90,26 +111,33 @@ static void qdisc_save(const struct qdisc *qdisc)
 		mq.handle = strcmp(qdisc->kind, "mq") ? 0 : tcm->tcm_handle;
 		mq.saved = false;
 	}
-	if (detnet)
-		detnet_remember(tcm);
-	if (detnet && under_mq && !mq.saved) {
+	if (!detnet)
+		return;
+	if (!root && !under_mq) {
+		not_saved(false, "detnet on %s at %s, whose parent is not mq", qdisc->device,
+			  qdisc->parent);
+		return;
+	}
+	if (under_mq && !mq.saved) {
 		qdisc_put(&mq.qdisc, "mq");
+		parent_add(tcm->tcm_ifindex, mq.handle, true);
 		mq.saved = true;
 	}
-	if (detnet && (root || under_mq))
-		detnet_put(qdisc);
-	else if (detnet)
-		warnx("not saved: detnet on %s at %s, whose parent is not mq", qdisc->device,
-		      qdisc->parent);
+	detnet_put(qdisc);
+	parent_add(tcm->tcm_ifindex, tcm->tcm_handle, false);
 }
 
-/* A child can come before its parent, so this is a second pass. */
+/* A child can come before its parent, so this is a second pass. A default one has no handle. */
 static void child_note(const struct qdisc *qdisc)
 {
-	for (size_t i = 0; i < ndetnets && qdisc->tcm->tcm_parent != TC_H_ROOT; i++)
-		if (detnets[i] == qdisc_key(qdisc->tcm, qdisc->tcm->tcm_parent))
-			warnx("not saved: %s on %s at %s", qdisc->kind, qdisc->device,
-			      qdisc->parent);
+	const struct tcmsg *tcm = qdisc->tcm;
+
+	if (tcm->tcm_parent == TC_H_ROOT || !tcm->tcm_handle || !strcmp(qdisc->kind, "detnet"))
+		return;
+	for (const struct parent *each = parents; each < parents + nparents; each++)
+		if (each->ifindex == tcm->tcm_ifindex && each->handle == TC_H_MAJ(tcm->tcm_parent))
+			not_saved(each->is_mq, "%s on %s at %s", qdisc->kind, qdisc->device,
+				  qdisc->parent);
 }
 
 static int actions_count(const struct nlmsghdr *nlh, void *count)
@@ -135,7 +163,7 @@ static void actions_note(void)
 	mnl_attr_nest_end(request, table);
 	request_send(actions_count, &count);
 	if (count)
-		warnx("not saved: tc filters, of which %" PRIu32 " have a bli action", count);
+		not_saved(false, "tc filters, of which %" PRIu32 " have a bli action", count);
 }
 
 static bool state_put(FILE *file)
@@ -159,4 +187,9 @@ bool state_save(const char *file, const char **argv)
 	ip_sr_save = argv;
 	netlink_open();
 	return file_replace(file, state_put);
+}
+
+bool state_is_all_saved(void)
+{
+	return !losses;
 }

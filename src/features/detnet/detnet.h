@@ -72,7 +72,7 @@ static inline u64 detnet_us(ktime_t time)
 	return div_u64(time, NSEC_PER_USEC);
 }
 
-/* endpoint.c, head.c */
+/* sid.c, head.c */
 extern const struct seg6ext_action detnet_actions[];
 extern const struct seg6ext_head_word detnet_head_words[];
 

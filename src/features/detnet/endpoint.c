@@ -2,11 +2,9 @@
 /* End.X.BL and End.X.BLI: adjacencies that also say when a packet must leave.
  * The first has its value in the route; the second finds it in the packet.
  */
-#include <net/lwtunnel.h>
-
 #include "sid.h"
 
-/* Above FOUND are those that go as best effort. */
+/* All but FOUND go as best effort. */
 enum outcome {
 	NO_VALUE,
 	FOUND,

@@ -19,14 +19,14 @@
 #define _SEG6EXT_DETNET_MARK_H
 
 #include <linux/bitfield.h>
-#include <linux/skbuff.h>
+
+#include "features/builtin.h"
 
 /* How far ahead, and how far behind, a time may be. In microseconds. */
 #define DETNET_HORIZON		1500000
 #define DETNET_MAX_LATENESS	500000
-#define DETNET_NO_HOLD		U32_MAX
 
-#define MARK_PATTERN		0xfc000000
+#define MARK_PATTERN		SEG6EXT_TIMED_PRIORITY
 #define MARK_RESERVED		BIT(25)
 #define MARK_HELD		BIT(24)
 #define MARK_TIME		GENMASK(23, 4)
@@ -53,23 +53,14 @@ static inline void detnet_mark(struct sk_buff *skb, u64 deadline_ns, u32 flags)
 }
 
 /* The window loses what the deadline has to rounding, so that it opens no earlier. */
-static inline u32 detnet_window_rounded(u32 window)
-{
-	unsigned int exponent;
-
-	window -= min(window, 2U);
-	exponent = max(fls(window) - 12, 0);
-	return window >> exponent << exponent;
-}
-
 static inline void detnet_hold(struct sk_buff *skb, u32 window)
 {
-	u32 rounded = detnet_window_rounded(window), exponent = max(fls(rounded) - 12, 0);
+	u32 less = window - min(window, 2U), exponent = max(fls(less) - 12, 0);
 	u32 flow = skb_get_hash(skb) & ~(MARK_EXPONENT | MARK_MANTISSA);
 
 	skb->priority |= MARK_HELD;
 	skb_set_hash(skb, flow | FIELD_PREP(MARK_EXPONENT, exponent) |
-		     FIELD_PREP(MARK_MANTISSA, rounded >> exponent), PKT_HASH_TYPE_L4);
+		     FIELD_PREP(MARK_MANTISSA, less >> exponent), PKT_HASH_TYPE_L4);
 }
 
 /* Whatever seems past the horizon is overdue. */

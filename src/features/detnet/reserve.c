@@ -268,6 +268,9 @@ static int link_change(struct detnet_sched *q, const struct detnet_link *link,
 		q->link = before;
 		return refuse(cfg, &st);
 	}
+	/* Unless it is the root, other queues keep their overhead. */
+	if (!before.rate && q->watchdog.qdisc->parent != TC_H_ROOT)
+		queues_read(&st.link, q->dev);
 	list_for_each_entry(res, &ledger->reservations, list)
 		sizes_tell(res, &st);
 	return 0;

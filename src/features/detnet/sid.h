@@ -16,7 +16,7 @@ struct bl_conf {
 	bool fixed;	/* End.X.BL */
 	bool packed;	/* the list does not tell how many hops it has */
 	bool demotes;
-	bool involved;	/* it divides by hops, or polices */
+	bool involved;	/* it divides by hops or segments, or polices */
 	struct detnet_reservation *reservation;
 };
 

@@ -5,8 +5,8 @@
  * ready. One CPU at a time sends what is ready, without the lock, since a packet
  * that has been decapsulated may come to this SID again.
  *
- * A held packet keeps its route, and through that the SID; and its device, and
- * through that the namespace. None does so for longer than the word's time.
+ * A held packet keeps its route, and through that the SID; its device; and lo, which
+ * cannot leave, and so keeps the namespace. None does so for longer than the word's time.
  */
 #include "protect.h"
 
@@ -91,6 +91,7 @@ bool protect_order_add(struct protect_order *order, struct sk_buff *skb, u16 num
 	if (protect_order_held(order) >= MAX_HELD || !skb_dst_force(skb))
 		return false;
 	dev_hold(skb->dev);
+	dev_hold(order->sn->net->loopback_dev);
 	cb->offset = offset;
 	cb->number = number;
 	cb->proto = proto;
@@ -121,6 +122,7 @@ static void send(struct seg6ext_net *sn, struct sk_buff *skb)
 		kfree_skb_reason(skb, SKB_DROP_REASON_DEV_READY);
 	}
 	dev_put(dev);
+	dev_put(sn->net->loopback_dev);
 }
 
 /* Lets go of the lock meanwhile. */

@@ -61,7 +61,7 @@ static int entry_select(struct seg6ext_pkt *pkt, struct tpi_tlv *tpi, struct tpi
 
 static bool is_own(const struct seg6ext_pkt *pkt, u8 type)
 {
-	return READ_ONCE(pkt->sn->own_tlvs[BIT_WORD(type)]) & BIT_MASK(type);
+	return READ_ONCE(pkt->sn->own_tlvs[type]);
 }
 
 /* Narrows @rest, which starts empty, to the TLVs that are left to process. */
