@@ -20,7 +20,7 @@ LONG = ",".join(f"fc00:0:{n:x}::" for n in range(1, 151))
 def router():
     r = Router()
     r.vrf("c")
-    r.ip("link add many numtxqueues 2 up type dummy")
+    r.ip("link add many address 02:00:00:00:00:09 numtxqueues 2 up type dummy")
     return r
 
 

@@ -125,13 +125,11 @@ static int end(struct seg6ext_pkt *pkt)
 	if (err)
 		return err;
 	list = sid->list ? sid->list->open(pkt, sid->list_conf) : SEG6EXT_LIST_PLAIN;
-	if (list == SEG6EXT_LIST_PLAIN && !pkt->segments_left)
-		list = SEG6EXT_LIST_SPENT;
 	err = seg6ext_hmac_enforce(pkt);
 	if (err)
 		return err;
 
-	if (unlikely(list < 0 || list == SEG6EXT_LIST_SPENT))
+	if (likely(list == SEG6EXT_LIST_PLAIN) ? !pkt->segments_left : list != SEG6EXT_LIST_OWN)
 		return list < 0 ? list : seg6ext_finish(pkt);
 	if (((struct ipv6hdr *)pkt->skb->data)->hop_limit <= 1)
 		return seg6ext_reject(pkt, SEG6EXT_WHY(HOP_LIMIT), ICMPV6_TIME_EXCEED,
@@ -185,7 +183,7 @@ static void pkt_init(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, str
 	pkt->srh_off = 0;
 	pkt->srh_end = 0;
 	pkt->tlvs_off = 0;
-	pkt->link_off = offsetof(struct ipv6hdr, nexthdr);
+	pkt->link_off = 0;
 	pkt->doh_off = 0;
 	pkt->bitmap_end = 0;
 	pkt->bitmap_len = 0;
@@ -202,14 +200,14 @@ static void pkt_init(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, str
 /* RCU keeps the SID alive after the packet has let go of its route. */
 static int visit(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, struct sk_buff *skb)
 {
-	struct seg6ext_size size = {};
+	struct seg6ext_size size __uninitialized;
 	int ret;
 
 	if (unlikely(sid->stats))
 		size = seg6ext_size(skb);
 	pkt_init(pkt, sid, skb);
 	ret = end(pkt);
-	if (size.packets)
+	if (unlikely(sid->stats))
 		account(sid, size, ret < 0);
 	return ret < 0 ? seg6ext_sid_fail(pkt) : ret;
 }
