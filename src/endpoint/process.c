@@ -104,13 +104,14 @@ static int forward(struct seg6ext_pkt *pkt, const struct in6_addr *next,
 static int plain_next(struct seg6ext_pkt *pkt, struct in6_addr *next)
 {
 	const struct ipv6_sr_hdr *srh = seg6ext_srh(pkt);
+	unsigned int left = srh->segments_left - 1;
 	int err = seg6ext_list_check(pkt, srh);
 
 	if (err)
 		return err;
-	pkt->next_left = srh->segments_left - 1;
-	pkt->penultimate = !pkt->next_left;
-	*next = srh->segments[pkt->next_left];
+	*next = srh->segments[left];
+	pkt->next_left = left;
+	pkt->penultimate = !left;
 	return 0;
 }
 
@@ -218,6 +219,7 @@ static int visit(struct seg6ext_pkt *pkt, const struct seg6ext_sid *sid, struct 
 static __flatten void visit_all(struct sk_buff *skb, const struct seg6ext_sid *sid)
 {
 	struct seg6ext_pkt pkt __uninitialized;
+	struct dst_entry *dst;
 	int visits, ret;
 
 	for (visits = 0; visits < MAX_SIDS_IN_A_ROW; visits++) {
@@ -225,10 +227,11 @@ static __flatten void visit_all(struct sk_buff *skb, const struct seg6ext_sid *s
 		if (ret <= SEG6EXT_CONSUMED)
 			return;
 		skb = pkt.skb;
-		sid = seg6ext_dst_sid(skb_dst(skb));
+		dst = skb_dst(skb);
+		sid = unlikely(dst->lwtstate) ? seg6ext_dst_sid(dst) : NULL;
 		if (!sid || seg6ext_is_ipv4(skb) || (ret == SEG6EXT_ROUTED && seg6ext_nf_hooks())) {
 			/* Not dst_input(), which first tests for local delivery. */
-			skb_dst(skb)->input(skb);
+			dst->input(skb);
 			return;
 		}
 	}

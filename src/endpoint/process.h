@@ -55,7 +55,7 @@ static inline void seg6ext_steps_write(struct seg6ext_pkt *pkt, const struct seg
  * or by a table. skb_dst() is still the SID's route, on whose dev a neighbour is looked for.
  */
 static inline void seg6ext_onward_find(struct seg6ext_route *route, struct seg6ext_pkt *pkt,
-				       const struct ipv6hdr *ip6h, u8 proto)
+				       const struct ipv6hdr *ip6h, u32 proto)
 {
 	const struct seg6ext_sid *sid = pkt->sid;
 	struct seg6ext_query query __uninitialized;

@@ -51,6 +51,7 @@ static inline int seg6ext_srh_find(struct seg6ext_pkt *pkt)
 	for (; seg6ext_may_precede_srh(type = skb->data[link], offset);
 	     link = offset, offset += len) {
 		const struct ipv6_sr_hdr *srh;
+		u8 left;
 
 		len = ++headers <= SEG6EXT_MAX_HEADERS ? seg6ext_header_pull(skb, offset) : 0;
 		if (!len)
@@ -60,18 +61,19 @@ static inline int seg6ext_srh_find(struct seg6ext_pkt *pkt)
 			continue;
 		}
 		srh = (const struct ipv6_sr_hdr *)(skb->data + offset);
-		if (srh->type == IPV6_SRCRT_TYPE_4 && (srh->segments_left || !pkt->srh_off)) {
+		left = srh->segments_left;
+		if (srh->type == IPV6_SRCRT_TYPE_4 && (left || !pkt->srh_off)) {
 			pkt->link_off = link;
 			pkt->doh_off = options;
 			pkt->srh_off = offset;
 			pkt->srh_end = offset + len;
 			pkt->tlvs_off = offset + sizeof(*srh) +
 					(srh->first_segment + 1) * sizeof(struct in6_addr);
-			pkt->segments_left = srh->segments_left;
-			if (srh->segments_left || (pkt->flavors & SEG6EXT_F_USP))
+			pkt->segments_left = left;
+			if (left || (pkt->flavors & SEG6EXT_F_USP))
 				return 0;
 			options = 0;
-		} else if (srh->segments_left) {
+		} else if (left) {
 			break;
 		}
 	}

@@ -56,7 +56,7 @@ static inline bool bli_mark(const struct bli_type *type, struct sk_buff *skb, u6
 static inline bool bli_by_budget(const struct bli_type *type, struct sk_buff *skb, u64 now,
 				 s64 budget)
 {
-	if (type->least)
+	if (unlikely(type->least))
 		budget = bli_budget_reserved(type, skb, budget);
 	return bli_mark(type, skb, now, budget);
 }

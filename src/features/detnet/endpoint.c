@@ -52,24 +52,24 @@ static int list_read(struct seg6ext_pkt *pkt, struct bli_tlv *tlv, struct bli_no
 	return 0;
 }
 
-static noinline int option_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
-				struct bli_note *note)
+static __always_inline int option_read(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
+				       struct bli_note *note)
 {
 	const struct ipv6_opt_hdr *doh = (void *)pkt->skb->data + pkt->doh_off;
 	const u8 *option = (const u8 *)(doh + 1), *end = (const u8 *)doh + ipv6_optlen(doh);
 
-	for (; option < end; option += *option == IPV6_TLV_PAD1 ? 1 : 2 + option[1]) {
-		if (*option == IPV6_TLV_PAD1)
-			continue;
-		if (unlikely(end - option < 2 || end - option < 2 + option[1]))
-			return seg6ext_tlv_malformed(pkt, option);
-		if (*option != conf->option_type)
-			continue;
-		if (unlikely(option[1] != sizeof(__be32)))
-			return seg6ext_tlv_malformed(pkt, option);
-		found(note, get_unaligned_be32(option + 2));
-		break;
+	while (*option != conf->option_type) {
+		const u8 *next = option + 1;
+
+		if (*option != IPV6_TLV_PAD1)
+			next += 1 + (next < end ? *next : 0);
+		if (next >= end)
+			return next > end ? seg6ext_tlv_malformed(pkt, option) : 0;
+		option = next;
 	}
+	if (unlikely(option + 2 + sizeof(__be32) > end || option[1] != sizeof(__be32)))
+		return seg6ext_tlv_malformed(pkt, option);
+	found(note, get_unaligned_be32(option + 2));
 	return 0;
 }
 
@@ -199,8 +199,9 @@ static __always_inline void time_write(struct seg6ext_pkt *pkt, const struct bl_
 		seg6ext_count(type->sn, &detnet_counters[DETNET_C_NO_QDISC], seg6ext_segs(skb));
 }
 
-static __always_inline void note_write(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
-				       const struct bli_note *note, u32 hops, u64 now)
+/* Returns whether the packet has a value to act on. */
+static __always_inline bool value_use(struct seg6ext_pkt *pkt, const struct bl_conf *conf,
+				      const struct bli_note *note)
 {
 	static const u8 counters[] = {
 		[NO_VALUE] = DETNET_C_NO_VALUE, [NO_HOPS] = DETNET_C_NO_HOPS,
@@ -209,27 +210,35 @@ static __always_inline void note_write(struct seg6ext_pkt *pkt, const struct bl_
 
 	if (note->list && !pkt->final)
 		((struct bli_tlv *)(pkt->skb->data + note->list))->left--;
-	if (note->outcome != FOUND) {
-		if (leaves(pkt))
-			bli_best_effort(&conf->type, pkt->skb, counters[note->outcome]);
-	} else if (conf->type.type == SEG6EXT_BLI_PRIORITY) {
-		bli_apply(&conf->type, pkt->skb, note->value, 0, 0);
-	} else {
-		now = now ?: arrival(pkt);
-		time_write(pkt, conf, note->value, hops, now);
-	}
+	if (note->outcome == FOUND)
+		return true;
+	if (leaves(pkt))
+		bli_best_effort(&conf->type, pkt->skb, counters[note->outcome]);
+	return false;
 }
 
-void bl_write(struct seg6ext_pkt *pkt, const void *conf, const void *scratch)
+void bl_write(struct seg6ext_pkt *pkt, const void *data, const void *scratch)
 {
 	const struct bli_note *note = scratch;
+	const struct bl_conf *conf = data;
 
-	note_write(pkt, conf, note, note->hops, note->now);
+	if (!value_use(pkt, conf, note))
+		return;
+	if (conf->type.type == SEG6EXT_BLI_PRIORITY)
+		bli_apply(&conf->type, pkt->skb, note->value, 0, 0);
+	else
+		time_write(pkt, conf, note->value, note->hops, note->now ?: arrival(pkt));
 }
 
-static void carried_write(struct seg6ext_pkt *pkt, const void *conf, const void *note)
+static void carried_time_write(struct seg6ext_pkt *pkt, const void *conf, const void *scratch)
 {
-	note_write(pkt, conf, note, 0, 0);
+	const struct bli_note *note = scratch;
+	u64 now;
+
+	if (!value_use(pkt, conf, note))
+		return;
+	now = arrival(pkt);
+	time_write(pkt, conf, note->value, 0, now);
 }
 
 static void fixed_priority_write(struct seg6ext_pkt *pkt, const void *data, const void *note)
@@ -253,15 +262,15 @@ static void given_time_write(struct seg6ext_pkt *pkt, const void *conf, const vo
 /* A SID that neither divides nor polices needs only a part of bl_read(), or none of it. */
 const struct seg6ext_step *bl_hooks(const struct bl_conf *conf, const struct seg6ext_step *whole)
 {
-	static const struct seg6ext_step carried = { .read = carried_read, .write = carried_write };
 	static const struct seg6ext_step fixed_priority = { .write = fixed_priority_write };
 	static const struct seg6ext_step given_time = { .write = given_time_write };
+	static const struct seg6ext_step carried_time = {
+		.read = carried_read, .write = carried_time_write,
+	};
 
+	if (conf->type.type == SEG6EXT_BLI_PRIORITY)
+		return conf->fixed ? &fixed_priority : whole;
 	if (conf->involved)
 		return whole;
-	if (!conf->fixed && !conf->arg_mask)
-		return &carried;
-	if (conf->type.type != SEG6EXT_BLI_PRIORITY)
-		return &given_time;
-	return conf->fixed ? &fixed_priority : whole;
+	return conf->fixed || conf->arg_mask ? &given_time : &carried_time;
 }
