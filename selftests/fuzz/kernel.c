@@ -13,8 +13,7 @@ typeof(kmalloc_caches) kmalloc_caches;
 struct cpumask __cpu_possible_mask;
 unsigned int nr_cpu_ids = 1;
 unsigned int detnet_net_id;
-u64 jiffies_64;
-extern typeof(jiffies) jiffies __alias(jiffies_64);
+typeof(jiffies) jiffies;
 DEFINE_PER_CPU(unsigned long, this_cpu_off);
 
 static struct seg6ext_net sn = { .net = &fuzz_net, .refs = REFCOUNT_INIT(1) };
@@ -32,7 +31,8 @@ typedef long (stand_in)(void);
 
 NOTHING(down_read) NOTHING(up_read) NOTHING(down_write) NOTHING(up_write) NOTHING(module_put)
 NOTHING(_raw_spin_lock_bh) NOTHING(_raw_spin_unlock_bh) NOTHING(seg6ext_net_put)
-NOTHING(_raw_spin_lock) NOTHING(_raw_spin_unlock) NOTHING(__rcu_read_lock) NOTHING(__rcu_read_unlock)
+NOTHING(_raw_spin_lock) NOTHING(_raw_spin_unlock)
+NOTHING(__rcu_read_lock) NOTHING(__rcu_read_unlock)
 GIVES(1, try_module_get) GIVES(1, __list_add_valid_or_report) GIVES(&sn, seg6ext_net)
 GIVES(0, detnet_devices_init) GIVES(0, register_qdisc) GIVES(0, bli_action_register)
 GIVES(0, ioam_flows_init) GIVES(0, usid_table_init) GIVES(0, genl_register_family)

@@ -235,7 +235,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	if (size < 4 + sizeof(struct ipv6hdr))
 		return 0;
 	switches = data[3];
-	jiffies_64 += switches >> 7;
+	jiffies += switches >> 7;
 	idev.cnf.seg6_require_hmac = switches & 1 ? 1 : switches & 2 ? -1 : 0;
 	paged = data + 4;
 	skb.len = size - 4;

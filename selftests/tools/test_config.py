@@ -156,9 +156,10 @@ def test_reloading_the_module():
     r.tc("qdisc add dev b root detnet rate 10mbit", "qdisc add dev many root handle 7: mq",
          "qdisc add dev many parent 7:1 detnet rate 1mbit", "qdisc add dev many parent 7:2 pfifo")
     r.ip("sr codepoint set mark 99", f"route add {RESERVED}", "route add 10.9.0.1 dev b",
-         f"nexthop add id 5 {POLICY} tag 5 via fd00:b::2 dev b", "nexthop add id 6 via fd00:a::2 dev a",
-         "nexthop add id 2 group 5/6", "route add fc08::6 nhid 6",
-         "route add fc08::9 nhid 2", f"route add 10.9.0.2 {POLICY} tag 1 dev b",
+         f"nexthop add id 5 {POLICY} tag 5 via fd00:b::2 dev b",
+         "nexthop add id 6 via fd00:a::2 dev a", "nexthop add id 2 group 5/6",
+         "route add fc08::6 nhid 6", "route add fc08::9 nhid 2",
+         f"route add 10.9.0.2 {POLICY} tag 1 dev b",
          f"route add fc08::8 nexthop {POLICY} tag 1 via fd00:b::2 nexthop via fd00:a::2")
     before = state(r)
     r.send(tunnel(LAST, srh([LAST, "ff02::1"])))

@@ -42,7 +42,9 @@ static bool failure_tell(const struct command *command, const struct ending *end
 /* For commands that have the same program and family. */
 static bool group_run(const struct command **group, size_t count)
 {
-	const char *argv[] = { group[0]->program, "-batch", "-", group[0]->family, NULL };
+	const char **argv = (const char *[]) {
+		group[0]->program, "-batch", "-", group[0]->family, NULL
+	};
 	int fd = memfd_create("batch", MFD_CLOEXEC);
 	FILE *input = fd < 0 ? NULL : fdopen(fd, "w");
 	bool whole = true;

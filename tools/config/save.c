@@ -146,7 +146,7 @@ static int actions_count(const struct nlmsghdr *nlh, void *count)
 
 	if (table)
 		mnl_attr_for_each_nested(action, table)
-			++*(uint32_t *)count;
+			*(uint32_t *)count += 1;
 	return MNL_CB_OK;
 }
 
