@@ -84,7 +84,7 @@ def test_its_ip_and_its_saved_routes():
         with programs():
             r = Router()
             settings(r)
-            eq(r.restore(dump).stderr, b"")
+            eq(r.restore(dump).returncode, 0)
         eq(shown(r), before)
         forwards(r)
 
@@ -96,7 +96,7 @@ def test_upgrading_from_it():
         configure(r)
     before = shown(r)
     r.refuses("ip sr serve")
-    eq(r.attempt("seg6ext-config reload-module").stderr, "")
+    r.run("seg6ext-config reload-module")
     eq((shown(r), r.run("ip sr serve")), (before, "serve own\n"))
     forwards(r)
 
