@@ -18,7 +18,7 @@ seg6ext-$(SEG6EXT_IOAM) += $(call objects-in,features/ioam)
 seg6ext-$(SEG6EXT_USID) += $(call objects-in,features/usid)
 seg6ext-$(SEG6EXT_PROTECT) += $(call objects-in,features/protect)
 
-seg6ext-probes := $(shell sh $(src)/src/compat/probe.sh $(srctree))
+seg6ext-probes := $(shell sh $(src)/src/compat/probe.sh $(srctree) $(objtree))
 seg6ext-version := $(shell cat $(src)/VERSION)
 
 ccflags-y := -I$(src)/include -I$(src)/src $(seg6ext-probes)

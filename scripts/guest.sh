@@ -32,7 +32,8 @@ shift
 kernel=$BUILD/kernels/$series
 release=$(cat "$kernel/release")
 userland=$(realpath -e "$kernel/userland" 2>/dev/null || echo /)
-emulator=(qemu-system-x86_64 -cpu "${GUEST_CPU:-qemu64}") console=ttyS0 busybox=/bin/busybox
+emulator=(qemu-system-x86_64 -machine "${GUEST_MACHINE:-pc}" -cpu "${GUEST_CPU:-qemu64}")
+console=ttyS0 busybox=/bin/busybox
 emulated=1
 [ "$accel" != kvm ] || emulated=
 if [ "$series" = arm64 ]; then

@@ -15,8 +15,9 @@ if [ $# = 0 ]; then
 	set -- */test_*.py */debug_*.py timed_ioam "${unflooded[@]}"
 fi
 status=0
-GUEST_MEMORY=4096 GUEST_TIMEOUT=${GUEST_TIMEOUT:-14400} \
-	GUEST_CMDLINE="acpi=noirq CASE_SECONDS=7200 PATIENCE=10 ${GUEST_CMDLINE:-}" \
+# The other machine works its PCI interrupts out in an ACPI loop, which takes this kernel minutes.
+GUEST_MACHINE=q35 GUEST_MEMORY=4096 GUEST_TIMEOUT=${GUEST_TIMEOUT:-14400} \
+	GUEST_CMDLINE="CASE_SECONDS=7200 PATIENCE=10 ${GUEST_CMDLINE:-}" \
 	"$TOP/scripts/test.sh" debug "$@" || status=$?
 
 # Each guest has left its counts. A line is covered if any of them has run it.

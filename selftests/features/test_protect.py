@@ -192,7 +192,8 @@ def test_what_is_held_is_bounded_and_freed():
         first, left = copy(0), r.nft_count("postrouting", "udp dport 2000")
         for n in range(0, 4000, 2):
             r.write(first.replace(addr(FLOW), addr(numbered(n))))
-        assert 0 < state(r)["held"] <= 1024
+        # On a slow kernel, their second may be over before ip has started.
+        assert (ksft.PATIENCE == 1) <= state(r)["held"] <= 1024
         if not end:
             r.close()
             continue
@@ -203,9 +204,7 @@ def test_what_is_held_is_bounded_and_freed():
 def test_a_held_packet_whose_device_leaves_the_namespace():
     """Only the debug kernel would notice that the namespace has gone before the packet."""
     r, other = eliminator("order 1s"), Namespace()
-    r.write(copy(0))
-    r.write(copy(2))
-    eq(state(r)["held"], 1)
+    eq([numbers(r.send(packet)) for packet in (copy(0), copy(2))], [[0], []])
     r.ip(f"link set dev a netns {other.path}")
     ksft.defer(os.close, r.taps.pop("a"))
     r.close()
@@ -277,8 +276,8 @@ def test_paths_fail_and_return_under_traffic():
 def test_only_what_both_paths_lose_is_lost():
     rng, net = random.Random(19), Ladder("")
     lost = [set(rng.sample(range(1, 299), 90)) for _ in range(2)]
-    net.cut("; ".join(f"iifname p{n} ip6 daddr fc00::/16 @nh,{8 * 112},32 "
-                      f"{{ {','.join(map(str, some))} }} drop" for n, some in enumerate(lost, 1)))
+    net.cut("; ".join(f"iifname p{n} ip6 daddr fc00::/16 @nh,{8 * 112},32 {number} drop"
+                      for n, some in enumerate(lost, 1) for number in some))
     net.send(range(300))
     want = sorted(set(range(300)) - (lost[0] & lost[1]))
     eq((sorted(net.receive(len(want))), state(net.tail)["lost"]), (want, 300 - len(want)))

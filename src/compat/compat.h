@@ -139,6 +139,12 @@ static inline u32 nla_get_u32_default(const struct nlattr *nla, u32 otherwise)
 #define dst_rt6_info(ptr) container_of(ptr, struct rt6_info, dst)
 #endif
 
+#ifdef SEG6EXT_HAVE_PRIVATE_RULES_LOOKUP
+#define SEG6EXT_CAN_WALK_RULES	false
+#else
+#define SEG6EXT_CAN_WALK_RULES	true
+#endif
+
 /* The part of the flow information that a policy rule can match. */
 #ifdef SEG6EXT_HAVE_RULE_FLOWLABEL
 #define SEG6EXT_RULE_FLOWINFO	IPV6_FLOWINFO_MASK

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# probe.sh SRCTREE: print a -DSEG6EXT_HAVE_* for each thing that the headers have.
+# probe.sh SRCTREE [OBJTREE]: print a -DSEG6EXT_HAVE_* for each thing that the headers have.
 
 include=$1/include
 
@@ -23,3 +23,8 @@ have MULTIPATH_HASH_SEED net/ip_fib.h fib_multipath_hash_from_keys
 have INPUT_DSCP net/route.h 'dscp_t dscp, struct net_device'
 have DST_UNCACHED net/dst.h 'rt_uncached;'
 have HRTIMER_SETUP linux/hrtimer.h "void hrtimer_setup\("
+
+# Declared in every kernel, but no longer exported by the newest.
+if [ -e "${2:-}/Module.symvers" ] && ! grep -qw fib_rules_lookup "$2/Module.symvers"; then
+	printf -- '-DSEG6EXT_HAVE_PRIVATE_RULES_LOOKUP '
+fi

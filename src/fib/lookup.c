@@ -35,7 +35,29 @@ static struct rt6_info *rule_table(struct net *net, struct fib6_table *table, st
 	return ip6_pol_route(net, table, fl6->flowi6_iif, fl6, skb, flags);
 }
 
-/* ip6_route_input_lookup() would not tell which table has answered. */
+/* Which table has given the answer, or NULL if that cannot be told. The route that "from" names
+ * may be another table's, if they share a nexthop object. fib6_lookup() gives the true one,
+ * but need not obey a rule that suppresses routes.
+ */
+static struct fib6_table *table_that_answered(struct seg6ext_lookup *lookup)
+{
+	const struct fib6_info *from = rcu_dereference(lookup->rt->from);
+	struct fib6_result result = {};
+	const struct fib_rule *rule;
+
+	if (from && !from->nh)
+		return from->fib6_table;
+	if (lookup->rt->dst.error)
+		return NULL;
+	list_for_each_entry_rcu(rule, &lookup->net->ipv6.fib6_rules_ops->rules_list, list)
+		if (rule->suppress_prefixlen >= 0 || rule->suppress_ifgroup != -1)
+			return NULL;
+	if (fib6_lookup(lookup->net, lookup->fl6.flowi6_iif, &lookup->fl6, &result, LOOKUP_FLAGS))
+		return NULL;
+	return result.f6i->fib6_table;
+}
+
+/* ip6_route_input_lookup() does not tell which table has answered, so it is the last resort. */
 static void by_rules(struct seg6ext_lookup *lookup)
 {
 	struct flowi6 *fl6 = &lookup->fl6;
@@ -48,6 +70,12 @@ static void by_rules(struct seg6ext_lookup *lookup)
 	struct rt6_info *rt;
 
 	forget(lookup);
+	if (fib6_has_custom_rules(net) && !SEG6EXT_CAN_WALK_RULES) {
+		lookup->rt = dst_rt6_info(ip6_route_input_lookup(net, net->loopback_dev, fl6,
+								 lookup->skb, LOOKUP_FLAGS));
+		lookup->table = table_that_answered(lookup);
+		return;
+	}
 	if (fib6_has_custom_rules(net)) {
 		l3mdev_update_flow(net, flowi6_to_flowi(fl6));
 		fib_rules_lookup(net->ipv6.fib6_rules_ops, flowi6_to_flowi(fl6), LOOKUP_FLAGS,
@@ -114,6 +142,8 @@ struct fib6_info *seg6ext_lookup_route(const struct seg6ext_lookup *lookup)
 		return NULL;
 	if (f6i && !f6i->nh)
 		return f6i;
+	if (!lookup->table)
+		return NULL;
 
 	for (node = &lookup->table->tb6_root; node; node = seg6ext_node_below(node, daddr)) {
 		f6i = node->fn_flags & RTN_RTINFO ? rcu_dereference(node->leaf) : NULL;
@@ -156,6 +186,12 @@ static void neighbour(struct seg6ext_lookup *lookup, const struct seg6ext_key *k
 		forget(lookup);
 }
 
+static bool is_from_main(const struct seg6ext_lookup *lookup)
+{
+	return lookup->table ? lookup->table->tb6_id == RT_TABLE_MAIN :
+			       !l3mdev_master_ifindex_rcu(lookup->rt->dst.dev);
+}
+
 /* The way to a policy's first SID, alike for forwarded and local packets:
  *
  *  1. a route in the policy's own VRF, unless it is that VRF's default route
@@ -182,7 +218,7 @@ static void underlay(struct seg6ext_lookup *lookup, const struct seg6ext_key *ke
 	if (lookup->fl6.flowi6_l3mdev) {
 		lookup->found_in = dev_get_by_index_rcu(net, lookup->fl6.flowi6_l3mdev) ?: outside;
 		by_rules(lookup);
-		if (!lookup->rt->dst.error && lookup->table->tb6_id != RT_TABLE_MAIN)
+		if (!lookup->rt->dst.error && !is_from_main(lookup))
 			return;
 		lookup->fl6.flowi6_l3mdev = 0;
 	}
