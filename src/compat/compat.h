@@ -46,6 +46,11 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 }
 #endif
 
+/* For a qdisc. Where this exists, the older call takes a lock that the qdisc's caller holds. */
+#ifndef SEG6EXT_HAVE_NETIF_KSETTINGS
+#define netif_get_link_ksettings	__ethtool_get_link_ksettings
+#endif
+
 /* For a segment that a qdisc has cut from a GSO packet. */
 static inline void seg6ext_qdisc_cb_init(struct sk_buff *skb, unsigned int len)
 {

@@ -23,6 +23,7 @@ have MULTIPATH_HASH_SEED net/ip_fib.h fib_multipath_hash_from_keys
 have INPUT_DSCP net/route.h 'dscp_t dscp, struct net_device'
 have DST_UNCACHED net/dst.h 'rt_uncached;'
 have HRTIMER_SETUP linux/hrtimer.h "void hrtimer_setup\("
+have NETIF_KSETTINGS linux/ethtool.h netif_get_link_ksettings
 
 # Declared in every kernel, but no longer exported by the newest.
 if [ -e "${2:-}/Module.symvers" ] && ! grep -qw fib_rules_lookup "$2/Module.symvers"; then

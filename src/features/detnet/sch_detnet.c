@@ -38,7 +38,7 @@ static u64 default_rate(const struct Qdisc *sch)
 	struct ethtool_link_ksettings link;
 	u64 rate;
 
-	if (__ethtool_get_link_ksettings(dev, &link) || link.base.speed == SPEED_UNKNOWN)
+	if (netif_get_link_ksettings(dev, &link) || link.base.speed == SPEED_UNKNOWN)
 		return 0;
 	rate = (u64)link.base.speed * (1000000 / 8 * 98 / 100);
 	if (sch->parent != TC_H_ROOT && (rtnl_dereference(dev->qdisc)->flags & TCQ_F_MQROOT))
