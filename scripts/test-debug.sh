@@ -12,7 +12,9 @@ if [ $# = 0 ]; then
 	# This kernel runs too many instructions to flood a link, or to keep a budget on a flooded one.
 	mapfile -t unflooded < <(sed -n '/flood/d; s/^def test_\(.*\)().*/timed_detnet:\1/p' \
 		features/timed_detnet.py)
-	set -- */test_*.py */debug_*.py timed_ioam "${unflooded[@]}"
+	# FRR and GoBGP are too slow on it too, and those two files test the daemon.
+	mapfile -t files < <(printf '%s\n' */test_*.py | grep -v 'test_frr\|test_gobgpd')
+	set -- "${files[@]}" */debug_*.py timed_ioam "${unflooded[@]}"
 fi
 status=0
 # The other machine works its PCI interrupts out in an ACPI loop, which takes this kernel minutes.
