@@ -140,13 +140,14 @@ static void child_note(const struct qdisc *qdisc)
 				  qdisc->parent);
 }
 
-static int actions_count(const struct nlmsghdr *nlh, void *count)
+static int actions_count(const struct nlmsghdr *nlh, void *arg)
 {
 	const struct nlattr *action, *table = reply_attr(nlh, sizeof(struct tcamsg), TCA_ROOT_TAB);
+	uint32_t *count = arg;
 
 	if (table)
 		mnl_attr_for_each_nested(action, table)
-			*(uint32_t *)count += 1;
+			(*count)++;
 	return MNL_CB_OK;
 }
 
