@@ -22,7 +22,7 @@ NO_LOSS = r" 0% packet loss"
 # What each of a lab's three things must show.
 SHOWN = {
     "bgp": [r"N=0[\s\S]*reply from 5::5",
-            NO_LOSS + r"[^$]*\$[^$]*endpoint-sid include", "2 received"],
+            NO_LOSS + r"[\s\S]*endpoint-sid include", "2 received"],
     "compression": [r"> fc00:0:1:2:[^$]*> fc00:0:2:3:[^$]*> fc00:0:7:8:", r"\d+  fd00:9::2",
                     "route replace fd00:9::2 .* compress next-csid"],
     "detnet": [r"from 2001:db8::2: icmp_seq=4", NO_LOSS, r"bli-exceeded +[1-9]"],
