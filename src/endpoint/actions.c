@@ -19,7 +19,7 @@
 #define WORD_VRFTABLE(...) \
 	SEG6EXT_WORD_U32("vrftable", SEG6_LOCAL_VRFTABLE, 1, U32_MAX, __VA_ARGS__)
 
-/* The flavors that act on the last two segments, and those that advance a list. */
+/* The flavors that a binding SID takes, and those that pop or advance a list. */
 #define BINDING		(SEG6EXT_F_ANY & ~SEG6EXT_F_POPPING)
 #define ADVANCING	(SEG6EXT_F_POPPING | SEG6EXT_F_CSID)
 
